@@ -1,0 +1,9 @@
+"""Where the book's sources and data live, in a checkout or in an installed wheel."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+ROOT = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
+STANDIN_TABLE = ROOT / "data" / "standin.csv"
+STANDIN_MAP = ROOT / "data" / "standin.geojson"
