@@ -1,0 +1,110 @@
+"""Write a table as CSV or xlsx, so that a spreadsheet shows it as it is."""
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from .schema import NAMES
+
+EXCEL_ROWS = 1_048_576
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[-+]?\d+)?")
+
+
+def write_table(frame: pd.DataFrame, path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
+    """Write a table to a file, which appears whole or not at all.
+
+    Parameters
+    ----------
+    frame : pandas.DataFrame
+        The table. Its index is not written.
+    path : str or pathlib.Path
+        Where to write. The suffix, ``.csv`` or ``.xlsx``, chooses the format.
+    inputs : iterable of pathlib.Path
+        Files that must not be replaced, whatever link leads to them.
+
+    Raises
+    ------
+    InputError
+        If the suffix is another, the file is one of `inputs`, or it cannot be written.
+    """
+    writer = {".csv": _write_csv, ".xlsx": _write_xlsx}.get(Path(path).suffix.lower())
+    if writer is None:
+        raise InputError(f"Cannot write {path}: end the name with .csv or .xlsx.")
+    if writer is _write_xlsx and len(frame) >= EXCEL_ROWS:
+        raise InputError(f"Cannot write {path}: a sheet holds {EXCEL_ROWS:,} rows. Use .csv.")
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    draft = target.with_name(f".tbopt-{os.urandom(6).hex()}.tmp")
+    try:
+        if not target.parent.is_dir():
+            raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
+        if target.exists():
+            if not target.is_file():
+                raise InputError(f"Cannot write {path}: it is not a file. Choose another name.")
+            sources = map(os.path.expanduser, inputs)
+            if any(os.path.exists(source) and target.samefile(source) for source in sources):
+                raise InputError(f"Cannot write {path}: it is an input. Choose another name.")
+        draft.touch(exist_ok=False)
+        try:
+            writer(frame, draft)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. "
+            "Close it if it is open, or choose another place."
+        ) from None
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[Iterable[Any]]:
+    """The header and the rows as Python values, with None for a missing one."""
+    yield [str(header) for header in frame.columns]
+    for start in range(0, len(frame), 50_000):
+        block = frame.iloc[start : start + 50_000]
+        yield from block.astype(object).where(block.notna(), None).to_numpy().tolist()
+
+
+def _write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """An apostrophe keeps a spreadsheet from running text as a formula; the reader drops it."""
+
+    def guard(value: Any, is_name: bool) -> Any:
+        risky = isinstance(value, str) and FORMULA.match(value)
+        return "'" + value if risky and (is_name or not _NEGATIVE.fullmatch(value)) else value
+
+    is_name = [header in NAMES for header in frame.columns]
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        csv.writer(file).writerows(map(guard, row, is_name) for row in _rows(frame))
+
+
+def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any) -> Any:
+        if value is None or value == "":
+            return None
+        if isinstance(value, int | float) and abs(value) != float("inf"):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
+        text.data_type, text.number_format = "s", "@"
+        return text
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("districts")
+    sheet.freeze_panes = "A2"
+    for number, (header, column) in enumerate(frame.head(1000).items(), start=1):
+        width = max(len(str(value).encode(errors="replace")) for value in (header, *column))
+        sheet.column_dimensions[get_column_letter(number)].width = min(width + 2, 40)
+    for row in _rows(frame):
+        sheet.append([cell(value) for value in row])
+    book.save(path)
