@@ -1,0 +1,27 @@
+"""The array type that the numerical modules share, and its one check."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Array = NDArray[np.float64]
+
+
+def amounts(name: str, values: ArrayLike) -> Array:
+    """Return one finite, non-negative float per district, or say which value is not one."""
+    try:
+        array = np.array(values, dtype=float, ndmin=1, copy=None)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers") from None
+    if array.ndim != 1 or array.size == 0:
+        raise InputError(f"{name} needs one number per district, but has shape {array.shape}")
+    # Read as unsigned integers, negative, infinite and NaN floats all rank above the finite
+    # positive ones, so a single pass clears nearly every array.
+    if array.view(np.uint64).max() >= 0x7FF << 52:
+        for position in np.flatnonzero(~np.isfinite(array) | (array < 0)):
+            raise InputError(
+                f"{name} must be finite and not negative, "
+                f"but is {array[position]:g} at position {position}"
+            )
+    return array
