@@ -7,3 +7,6 @@ _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
 STANDIN_TABLE = ROOT / "data" / "standin.csv"
 STANDIN_MAP = ROOT / "data" / "standin.geojson"
+PUBLISHED = ROOT / "data" / "published.csv"
+
+STANDIN_NOTICE = "Using the synthetic stand-in: an invented country, not Korea."
