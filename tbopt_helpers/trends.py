@@ -1,0 +1,84 @@
+"""Descriptive statistics: binned means, scaling exponents and correlations.
+
+A statistic that the data are too few or too uniform to define is NaN, and prints as "undefined".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc
+
+from .arrays import Array
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """Means of y in bins of x, their spread, and the line ``y = prefactor * x**exponent``."""
+
+    x: Array
+    y: Array
+    spread: Array
+    exponent: float
+    error: float
+    prefactor: float
+
+    def __str__(self) -> str:
+        text = f"{self.exponent:z.2f} ± {self.error:.2f}"
+        return "undefined" if np.isnan(self.exponent) else text.replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Pearson's r, and the two-sided P-value of the hypothesis that it is zero."""
+
+    r: float
+    p: float
+
+    def __str__(self) -> str:
+        chance = "P < 0.00001" if self.p < 1e-5 else f"P = {self.p:.{5 if self.p < 0.001 else 3}f}"
+        return "undefined" if np.isnan(self.r) else f"{self.r:z.2f} ({chance})".replace("-", "−")
+
+
+def scaling(x: ArrayLike, y: ArrayLike, bins: int | None = 10) -> Scaling:
+    """Average y in bins that are equally wide in ln x, and fit a power law to the means.
+
+    Each bin stands at the geometric mean of its x. With ``bins=None`` the raw points are fitted.
+    Points with a missing value or x <= 0 are left out, and the fit skips means that are zero.
+
+    Examples
+    --------
+    >>> x = np.array([1.0, 10, 100, 1000])
+    >>> print(scaling(x, 3 * x**0.5))
+    0.50 ± 0.00
+    """
+    xs, ys = _pairs(x, y)
+    log_x, ys = np.log(xs[xs > 0]), ys[xs > 0]
+    spread = np.zeros(ys.size)
+    if bins is not None and ys.size:
+        which = np.digitize(log_x, np.linspace(log_x.min(), log_x.max(), bins + 1)[1:-1])
+        groups = [which == k for k in np.unique(which)]
+        log_x, ys, spread = np.array(
+            [(log_x[g].mean(), ys[g].mean(), ys[g].std()) for g in groups]
+        ).T
+    u, v = log_x[ys > 0], np.log(ys[ys > 0])
+    exponent = error = intercept = np.nan
+    if u.size > 2 and np.ptp(u) > 1e-9:
+        (exponent, intercept), covariance = np.polyfit(u, v, 1, cov=True)
+        error = np.sqrt(covariance[0, 0])
+    return Scaling(np.exp(log_x), ys, spread, exponent, error, np.exp(intercept))
+
+
+def correlation(x: ArrayLike, y: ArrayLike) -> Correlation:
+    """Pearson's correlation over the points where both values are given."""
+    xs, ys = _pairs(x, y)
+    if xs.size < 3 or min(np.ptp(xs), np.ptp(ys)) < 1e-12:
+        return Correlation(np.nan, np.nan)
+    r = float(np.corrcoef(xs, ys)[0, 1])
+    return Correlation(r, float(betainc(xs.size / 2 - 1, 0.5, 1 - r * r)))
+
+
+def _pairs(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+    xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    given = np.isfinite(xs) & np.isfinite(ys)
+    return xs[given], ys[given]
