@@ -158,7 +158,7 @@ def _check_keys(table: pd.DataFrame, source: str, headers: dict[str, str]) -> No
         repeats = keys.duplicated().to_numpy()
         if repeats.any():
             at = int(repeats.argmax())
-            first = keys.index[(keys == keys.iloc[at]).all(axis=1).to_numpy().argmax()]
+            first = (keys == keys.iloc[at]).all(axis=1).idxmax()
             raise InputError(
                 f"{place(source, keys.index[at], headers.get(key[-1], key[-1]))}: "
                 f"{', '.join(filter(None, keys.iloc[at]))!r} is a duplicate of row {first}. Keep "

@@ -13,7 +13,7 @@ from ..errors import InputError
 from .schema import NAMES
 
 EXCEL_ROWS = 1_048_576
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?(e[-+]?\d+)?")
 
 
@@ -65,6 +65,11 @@ def write_table(frame: pd.DataFrame, path: str | Path, inputs: Iterable[str | Pa
         ) from None
 
 
+def unguard(text: str) -> str:
+    """Drop the apostrophe that keeps a spreadsheet from running a CSV cell as a formula."""
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
+
+
 def _rows(frame: pd.DataFrame) -> Iterator[Iterable[Any]]:
     """The header and the rows as Python values, with None for a missing one."""
     yield [str(header) for header in frame.columns]
@@ -74,10 +79,8 @@ def _rows(frame: pd.DataFrame) -> Iterator[Iterable[Any]]:
 
 
 def _write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """An apostrophe keeps a spreadsheet from running text as a formula; the reader drops it."""
-
     def guard(value: Any, is_name: bool) -> Any:
-        risky = isinstance(value, str) and FORMULA.match(value)
+        risky = isinstance(value, str) and _FORMULA.match(value)
         return "'" + value if risky and (is_name or not _NEGATIVE.fullmatch(value)) else value
 
     is_name = [header in NAMES for header in frame.columns]
