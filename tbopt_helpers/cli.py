@@ -60,7 +60,8 @@ def _optimize(options: argparse.Namespace) -> int:
 
 
 def _book(options: argparse.Namespace) -> int:
-    from .publish.site import BuildError, build_book
+    from .publish.notebooks import BuildError
+    from .publish.site import build_book
 
     if not options.data:
         _note(STANDIN_NOTICE)

@@ -1,0 +1,36 @@
+format: jb-book
+root: book/opening
+parts:
+  - caption: The paper
+    numbered: 1
+    chapters:
+      - file: notebooks/01_empirics
+      - file: notebooks/02_trapping
+      - file: notebooks/03_lattice
+      - file: notebooks/04_optimum
+      - file: notebooks/05_monte_carlo
+      - file: notebooks/06_power_law
+      - file: notebooks/07_public_centres
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/08_planning
+      - file: notebooks/09_age
+      - file: notebooks/10_trust
+      - file: notebooks/11_own_data
+  - caption: Companions
+    chapters:
+      - file: book/explorer
+      - file: book/scoreboard
+      - file: book/notation
+      - file: book/teaching
+      - file: book/references
+  - caption: Manual
+    chapters:
+      - file: book/manual/commands
+      - file: book/manual/tables
+      - file: book/manual/maps
+      - file: book/manual/api
+      - file: book/manual/checks
+      - file: book/manual/speed
+      - file: book/manual/editing

@@ -1,0 +1,128 @@
+// The explorer: the solver of chapters 4 to 8 in miniature, wired to a form and a map.
+(function () {
+  "use strict";
+  const root = document.getElementById("explorer");
+  if (!root) return;
+  const data = JSON.parse(root.querySelector("script").textContent);
+  const sum = (values) => values.reduce((a, b) => a + b, 0);
+
+  // A shape makes one district's curve from its patients n, depth -ln(phi) and hospitals H:
+  // logRate(h) is ln(phi) at h hospitals, and demand(t) is the h at which the gain is exp(t).
+  const exponential = (n, depth, H) => ({
+    logRate: (h) => (-depth * h) / H,
+    demand: (t) => ((Math.log((n * depth) / H) - t) * H) / depth,
+  });
+  const power = (gamma) => (n, depth, H) => {
+    const r = Math.expm1(depth / gamma) / H;
+    return {
+      logRate: (h) => -gamma * Math.log1p(r * h),
+      demand: (t) => Math.expm1((Math.log(gamma * n * r) - t) / (gamma + 1)) / r,
+    };
+  };
+  const stretched = (gamma) => (n, depth, H) => {
+    const r = depth ** (1 / gamma) / H, a = 1 / gamma - 1;
+    return {
+      logRate: (h) => -((r * h) ** gamma),
+      demand(t) { // Newton's method on exp(s) + a s = b, where exp(s) = (r h)^gamma
+        const b = Math.log(gamma * n * r) - t;
+        let s = Math.log(Math.max(b, 1));
+        for (let k = 0; k < 10; k++) s -= (Math.exp(s) + a * s - b) / (Math.exp(s) + a);
+        return Math.exp(s / gamma) / r;
+      },
+    };
+  };
+  const SHAPES = [
+    ["exponential (the paper's)", exponential],
+    ...[10, 5, 2, 1].map((gamma) => [`power law, γ = ${gamma}`, power(gamma)]),
+    ["stretched, γ = 0.5", stretched(0.5)],
+  ];
+
+  function allocate(curves, total, minimum, whole) {
+    const step = (c, h) => // the logarithm of the deaths averted by one more hospital
+      c.logRate(h) + Math.log(-c.n * Math.expm1(c.logRate(h + 1) - c.logRate(h)));
+    const demands = (t) => curves.map((c) => {
+      const h = Math.max(c.demand(t), 0), k = Math.floor(h);
+      return Math.max(whole ? k + (step(c, k) >= t) : h, minimum);
+    });
+    let cheap = -1000, dear = 1000;
+    for (let k = 0; k < 56; k++) {
+      const t = (cheap + dear) / 2;
+      if (sum(demands(t)) > total) cheap = t; else dear = t;
+    }
+    const plan = demands(dear);
+    let tied = whole ? total - sum(plan) : 0;
+    demands(cheap).forEach((h, i) => { if (tied > 0 && h > plan[i]) { plan[i]++; tied--; } });
+    return plan;
+  }
+
+  const input = (name) => root.querySelector(`[name=${name}]`);
+  const write = (selector, text) => { root.querySelector(selector).textContent = text; };
+  const format = (x, digits = 2) => x.toLocaleString("en-GB", { maximumFractionDigits: digits });
+  const paths = [...root.querySelectorAll("path")];
+  const today = sum(data.fitted.map((i) => data.hospitals[i]));
+  const before = sum(data.fitted.map((i) => data.deaths[i]));
+  let planned = new Map(); // table row -> its hospitals and deaths under the plan
+
+  function colour(ratio) {
+    const x = Math.max(-1, Math.min(1, Math.log2(ratio)));
+    const end = x < 0 ? [178, 24, 43] : [33, 102, 172];
+    return `rgb(${end.map((c) => Math.round(247 + (c - 247) * Math.abs(x)))})`;
+  }
+
+  function describe() {
+    const i = Number(input("district").value), plan = planned.get(i);
+    const then = plan ? `Plan: ${format(plan.hospitals)} hospitals, ${format(plan.deaths)} deaths.`
+      : "It keeps what it has.";
+    write(".district", `${data.names[i]}: ${format(data.patients[i])} patients. Today: ` +
+      `${format(data.hospitals[i])} hospitals, ${format(data.deaths[i])} deaths. ${then}`);
+    for (const path of paths) path.classList.toggle("chosen", Number(path.dataset.row) === i);
+  }
+
+  function update() {
+    const whole = input("whole").checked, total = input("total").valueAsNumber;
+    const minimum = whole ? Math.ceil(input("minimum").value) : input("minimum").valueAsNumber;
+    const [name, shape] = SHAPES[input("curve").value];
+    write("[data-show=total]", `${format(total)} (today ${format(today)})`);
+    write("[data-show=minimum]", format(minimum));
+    write("[data-show=curve]", name);
+    input("curve").setAttribute("aria-valuetext", name);
+
+    const curves = data.fitted.map((i) => {
+      const n = data.patients[i];
+      return { n, ...shape(n, Math.log(n / data.deaths[i]), data.hospitals[i]) };
+    });
+    planned = new Map();
+    if (minimum * curves.length > total) {
+      write(".result", `No plan: that minimum needs at least ${format(minimum * curves.length)} ` +
+        "hospitals. Raise the total or lower the minimum.");
+    } else {
+      allocate(curves, total, minimum, whole).forEach((h, k) => planned.set(data.fitted[k],
+        { hospitals: h, deaths: curves[k].n * Math.exp(curves[k].logRate(h)) }));
+      const after = sum([...planned.values()].map((plan) => plan.deaths));
+      const opened = sum([...planned].map(([i, p]) => Math.max(p.hospitals - data.hospitals[i], 0)));
+      write(".result", `Predicted deaths: ${format(after)}, against ${format(before)} today ` +
+        `(${format(100 * Math.abs(1 - after / before), 1)}% ${after > before + 1e-6 ? "more" : "fewer"}). ` +
+        `Hospitals moved: ${format(Math.max(opened - Math.max(total - today, 0), 0))}.`);
+    }
+    for (const path of paths) {
+      const i = Number(path.dataset.row);
+      path.style.fill = planned.has(i) ? colour(planned.get(i).hospitals / data.hospitals[i]) : "";
+    }
+    describe();
+  }
+
+  const most = Math.ceil(today / data.fitted.length);
+  Object.assign(input("total"), { min: Math.ceil(today / 2), max: 2 * today, value: today });
+  Object.assign(input("minimum"), { min: 0, max: most, step: 0.25, value: 0 });
+  Object.assign(input("curve"), { min: 0, max: SHAPES.length - 1, value: 0 });
+  const options = data.names.map((name, i) => new Option(name, i, false, i === data.fitted[0]));
+  for (const option of options.sort((a, b) => a.text.localeCompare(b.text))) input("district").add(option);
+
+  root.querySelector(".controls").addEventListener("input", update);
+  input("district").addEventListener("input", describe);
+  root.querySelector(".maps").addEventListener("pointerover", ({ target }) => {
+    if (target.dataset.row >= 0) { input("district").value = target.dataset.row; describe(); }
+  });
+  update();
+  root.hidden = false;
+})();

@@ -1,0 +1,32 @@
+"""Computed prose and tables, as Markdown that the book, JupyterLab and nbval all understand."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from IPython.display import display
+
+
+def say(text: str) -> None:
+    """Show a paragraph of Markdown. Pass anything from a user's file through `literal` first."""
+    paragraph = re.sub(r"\s*\n\s*", " ", text.strip())
+    display({"text/markdown": re.sub(r"(?<=[ (])-(?=\d)", "−", paragraph)}, raw=True)
+
+
+def literal(text: object) -> str:
+    r"""Escape text so that Markdown shows it as it is, never as markup, HTML or mathematics.
+
+    >>> print(literal("<b>$x$"))
+    \<b\>\$x\$
+    """
+    return re.sub(r"([\\`*_{}\[\]<>#|$&~!:%])", r"\\\1", " ".join(str(text).split()))
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Show a table of Markdown cells. Columns that hold only numbers are aligned to the right."""
+    cells = [[re.sub(r"^-(?=\d)", "−", str(cell)) for cell in row] for row in rows]
+    rules = [
+        "--:" if all(re.match(r"[−+]?\d|undefined|–", row[k]) for row in cells) else ":--"
+        for k in range(len(header))
+    ]
+    lines = [f"| {' | '.join(row)} |" for row in (header, rules, *cells)]
+    display({"text/markdown": "\n".join(lines)}, raw=True)

@@ -1,0 +1,1 @@
+"""From the chapters' sources to executed notebooks, a site and a PDF."""
