@@ -1,12 +1,18 @@
 """Panels that several chapters draw from different numbers. They compute no result."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from ..arrays import Array
-from ..lattice import TravelFit
+from ..maps import DistrictMap
 from ..trends import Scaling
-from .plots import BLUE, GAIN, INK, PHI, RED, RHO, panel, points, rule, trend
+from .plots import BLUE, GAIN, INK, PHI, RED, RHO, choropleth, panel, points, rule, trend
+
+if TYPE_CHECKING:  # its module loads scipy.optimize, which most pages never need
+    from ..lattice import TravelFit
 
 
 def cloud(
@@ -30,7 +36,7 @@ def lattice_constants(rho: Array, a_f: Array, a_b: Array, fit_f: Scaling, fit_b:
     return ax
 
 
-def misfit(distances: Array, misfits: Array, best: TravelFit) -> Axes:
+def misfit(distances: Array, misfits: Array, best: "TravelFit") -> Axes:
     """The gap between the two step lengths, against the assumed travel distance."""
     alt = "The misfit between the two step lengths against travel distance, its minimum marked."
     ax = panel(alt, r"travel distance $\ell$ (km)", "misfit $v$", log="x")
@@ -61,18 +67,19 @@ def collapse(gain: Array, now: Array, best: Array, z: float) -> tuple[Axes, Axes
 
 
 def ratios(
-    x: Array, x_label: str, hospitals: Array, fatality: Array, means: tuple[Scaling, ...] = ()
+    x: Array,
+    x_label: str,
+    hospitals: Array,
+    fatality: Array,
+    means: tuple[Scaling, ...] = (),
+    unit: str = "hospitals",
 ) -> tuple[Axes, Axes]:
     """Optimal over present hospitals and fatality rate, with gainers and losers told apart."""
     axes = []
-    for k, (ratio, label, log) in enumerate(
-        (
-            (hospitals, "hospitals, optimal / today", "x"),
-            (fatality, "fatality, optimal / today", "xy"),
-        )
-    ):
+    for k, (ratio, name, log) in enumerate(((hospitals, unit, "x"), (fatality, "fatality", "xy"))):
+        label = f"{name}, optimal / today"
         ax = panel(f"Scatter of {label} against {_words(x_label)}.", x_label, label, log)
-        gains = hospitals > 1
+        gains = hospitals > 1 + 1e-9
         points(ax, x[gains], ratio[gains], BLUE, marker="^", ms=5.5, label="gains hospitals")
         points(ax, x[~gains], ratio[~gains], RED, marker="v", ms=5.5, label="does not")
         rule(ax, 1)
@@ -80,6 +87,14 @@ def ratios(
             trend(ax, means[k], INK, line=False)
         axes.append(ax)
     return axes[0], axes[1]
+
+
+def change_map(boundaries: DistrictMap, used: NDArray[np.bool_], ratio: Array) -> Axes:
+    """A map of optimal over present hospitals, given for the `used` rows of the table."""
+    values = np.full(used.size, np.nan)
+    values[used] = ratio
+    alt = "Map of the districts: blue where the plan adds hospitals, red where it removes them."
+    return choropleth(alt, boundaries, values, "hospitals, optimal / today", ratio=True)
 
 
 def _words(label: str) -> str:

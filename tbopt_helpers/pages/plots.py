@@ -34,6 +34,9 @@ COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE)
 RHO = r"patient density $\rho$ (km$^{-2}$)"
 ETA = r"hospital density $\eta$ (km$^{-2}$)"
 PHI = r"fatality rate $\phi$"
+ETA_TILDE = r"characteristic density $\tilde\eta$ (km$^{-2}$)"
+LAMBDA = r"trap density $\lambda$"
+REACH = r"reach $\tau/\ln\tau$"
 GAIN = r"rescaled patient density $g=\rho/\tilde\eta$"
 
 mpl.rcParams.update(
@@ -120,8 +123,9 @@ def figure(number: str, caption: str, *panels: Axes, paper: str = "", mark: str 
             metadata={"image/png": {"width": 400}},
             raw=True,
         )
+    title = f"**Figure {number}.** " if number else ""
     after = f" After the paper's Fig{'s' * (',' in paper)}. {paper}." if paper else ""
-    say(f"**Figure {number}.** {caption.strip()}{after}{f' {mark.capitalize()}.' if mark else ''}")
+    say(f"{title}{caption.strip()}{after}{f' {mark.capitalize()}.' if mark else ''}")
 
 
 def _render(ax: Axes, letter: str, mark: str) -> bytes:

@@ -27,7 +27,7 @@ _SUPPLY = {
     "population": "a `population` column",
     "businesses": "a `businesses` column",
     "public_centres": "a `public_centres` column",
-    "ages": "age shares of patients and deaths, as fractions (`n40_49` to `n80_`, `d40_49` to `d80_`)",
+    "ages": "age shares of patients and deaths, 0 to 1 (`n40_49` to `n80_`, `d40_49` to `d80_`)",
 }
 
 

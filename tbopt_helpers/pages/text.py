@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 
 from IPython.display import display
 
+_MINUS = re.compile(r"(?<![^ (])-(?=\d)")
+
 
 def say(text: str) -> None:
     """Show a paragraph of Markdown. Pass anything from a user's file through `literal` first."""
     paragraph = re.sub(r"\s*\n\s*", " ", text.strip())
-    display({"text/markdown": re.sub(r"(?<=[ (])-(?=\d)", "−", paragraph)}, raw=True)
+    display({"text/markdown": _MINUS.sub("−", paragraph)}, raw=True)
 
 
 def literal(text: object) -> str:
@@ -18,12 +20,12 @@ def literal(text: object) -> str:
     >>> print(literal("<b>$x$"))
     \<b\>\$x\$
     """
-    return re.sub(r"([\\`*_{}\[\]<>#|$&~!:%])", r"\\\1", " ".join(str(text).split()))
+    return re.sub(r"([\\`*_{}\[\]<>#|$&~!:%-])", r"\\\1", " ".join(str(text).split()))
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Show a table of Markdown cells. Columns that hold only numbers are aligned to the right."""
-    cells = [[re.sub(r"^-(?=\d)", "−", str(cell)) for cell in row] for row in rows]
+    cells = [[_MINUS.sub("−", str(cell)) for cell in row] for row in rows]
     rules = [
         "--:" if all(re.match(r"[−+]?\d|undefined|–", row[k]) for row in cells) else ":--"
         for k in range(len(header))

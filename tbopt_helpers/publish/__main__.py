@@ -1,18 +1,40 @@
 """The authors' chores: `python -m tbopt_helpers.publish refresh`, or `... pdf`."""
 
 import argparse
+import base64
+import io
 from pathlib import Path
+
+import nbformat
+from PIL import Image
 
 from ..paths import ROOT
 from .notebooks import BuildError, execute_all
 from .pdf import build_pdf
+
+
+def refresh() -> None:
+    """Rewrite the committed notebooks, and the README's picture from the opening page's panels."""
+    execute_all(ROOT, {}, print)
+    panels = [
+        Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
+        for cell in nbformat.read(ROOT / "book" / "opening.ipynb", 4).cells
+        for output in cell.get("outputs", ())
+        if "image/png" in output.data
+    ]
+    width, height = panels[0].size
+    picture = Image.new("RGB", (width * len(panels), height))
+    for place, panel in enumerate(panels):
+        picture.paste(panel, (place * width, 0))
+    picture.save(ROOT / "book" / "answer.png")
+
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tbopt_helpers.publish")
     parser.add_argument("chore", choices=("refresh", "pdf"))
     try:
         if parser.parse_args().chore == "refresh":
-            execute_all(ROOT, {}, print)
+            refresh()
         else:
             build_pdf(pdf := Path("_build/tbopt.pdf"))
             print(f"The PDF is at {pdf.resolve()}")

@@ -1,6 +1,7 @@
 """Execute the paired notebooks, so that the same source and data give the same bytes."""
 
 import os
+import tempfile
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -45,15 +46,16 @@ def execute(source: Path, settings: Mapping[str, str]) -> str:
             }
             cell.metadata["mystnb"] = prompts
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("TBOPT_")}
-    manager = AsyncKernelManager(
-        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-        transport="ipc" if os.name == "posix" else "tcp",
-    )
+    environment = {**inherited, "OPENBLAS_NUM_THREADS": "1", **settings}
+    manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, km=manager, record_timing=False, coalesce_streams=True)
-    try:
-        client.execute(cleanup_kc=True, env={**inherited, "OPENBLAS_NUM_THREADS": "1", **settings})
-    except (CellExecutionError, DeadKernelError) as error:
-        raise BuildError(f"{source.name} failed.\n{error}") from None
+    with tempfile.TemporaryDirectory(prefix="tbopt-") as scratch:
+        if os.name == "posix":  # private sockets, so that kernels never race for a port
+            manager.transport, manager.ip = "ipc", os.path.join(scratch, "kernel")
+        try:
+            client.execute(cleanup_kc=True, env=environment, cwd=scratch)
+        except (CellExecutionError, DeadKernelError) as error:
+            raise BuildError(f"{source.name} failed.\n{error}") from None
     notebook.metadata["language_info"].pop("version", None)
     return nbformat.writes(notebook) + "\n"
 

@@ -1,0 +1,394 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # What the data say
+#
+# Tuberculosis can be cured, but only by about six months of drugs and regular visits to a
+# clinic. **Do fewer patients die where hospitals are close at hand, and what decides where
+# hospitals stand today?**
+#
+# Lee, Kim, Son and Lee put that question to the districts of South Korea in 2014. This chapter
+# follows their first look at the data. By its end you will be able to
+#
+# - turn a table of counts into rates and densities, and map them;
+# - measure a scaling exponent, and say how much of it is your own choice of method;
+# - derive the two classical rules for placing facilities, and recover both with a solver.
+#
+# Every chapter begins with the same cell. It loads the table that the book runs on, and says
+# which table that is.
+
+# %%
+import numpy as np
+
+import tbopt_helpers as tb
+from tbopt_helpers.pages import literal, load_study, panels, paper, plots, say, show_table
+
+study = load_study()
+study.introduce()
+
+# %% [markdown]
+# ## Four counts and three ratios
+#
+# The table has a row for each district $i$. It gives the new patients $N_i$, the patients $D_i$
+# who died in the same period, the hospitals $H_i$ and the area $A_i$ in km². Here is its top.
+
+# %% tags=["remove-input"]
+top = study.table.head(5)
+counts = [name for name in ("patients", "deaths", "hospitals", "area_km2") if name in top]
+show_table(
+    ["district", *map(literal, counts)],
+    [
+        [literal(name), *(f"{value:,g}".replace("nan", "–") for value in values)]
+        for name, values in zip(tb.labels(top), top[counts].to_numpy(float), strict=True)
+    ],
+)
+
+# %% [markdown]
+# A large district has more of everything, so raw counts compare badly. We divide the size out:
+#
+# $$
+# \phi_i = \frac{D_i}{N_i}, \qquad \eta_i = \frac{H_i}{A_i}, \qquad \rho_i = \frac{N_i}{A_i}.
+# $$
+#
+# These are the **fatality rate**, the **hospital density** and the **patient density**. The first
+# is what we should like to lower, the second is what a planner controls, and the third is taken
+# as given.
+
+# %%
+N, D, H, A = study.columns("patients", "deaths", "hospitals", "area_km2", rows=True)
+
+phi = D / np.where(N > 0, N, np.nan)  # a district with no patients has no rate
+eta, rho = H / A, N / A
+
+# %% [markdown]
+# The model of the later chapters needs a district to have a hospital, a death and a survivor. We
+# call such a district **fitted**, and `study.used` marks those rows.
+
+# %% tags=["remove-input"]
+fitted = study.used
+say(f"""In all, this table has {N.sum():,.0f} patients, {D.sum():,.0f} deaths and
+    {H.sum():,.0f} hospitals. The fitted districts hold {N[fitted].sum() / N.sum():.0%} of the
+    patients. Where anybody died, the fatality rate runs from {phi[phi > 0].min():.3f} to
+    {np.nanmax(phi):.3f}. The paper's table has {paper["districts"]} districts,
+    {paper["fitted_districts"]} of them fitted, with rates from {paper["phi_low"]} to
+    {paper["phi_high"]}.""")
+
+# %% tags=["hide-input"]
+if study.has("map"):
+    ax = plots.choropleth(
+        "Map of the districts, shaded by fatality rate.", study.map, phi, plots.PHI
+    )
+    study.figure("1.1", "The fatality rate by district. Darker is deadlier.", ax, paper="1a")
+
+# %% tags=["remove-input"]
+say(f"""Read any map of rates with suspicion. The eye goes to large districts, whatever their
+    population, and extreme rates are easiest to reach with few patients. Half of the districts
+    here have at most {np.median(D):,g} deaths, and chance alone moves a count of $n$ by about
+    $\\sqrt n$ from one year to the next.""")
+
+# %% [markdown]
+# ## Fatality against hospital density
+#
+# Pearson's correlation $r$ is the mean product of two variables, once each has been shifted to
+# mean 0 and scaled to standard deviation 1. It is −1 for points on a falling line, and near 0
+# for a shapeless cloud. Its P-value is the chance of an $r$ at least that far from 0 if the
+# variables were unrelated.
+
+
+# %%
+def pearson(x: np.ndarray, y: np.ndarray) -> float:
+    return np.mean((x - x.mean()) * (y - y.mean())) / (x.std() * y.std())
+
+
+r_all = tb.correlation(phi, eta)
+r_fitted = tb.correlation(phi[study.used], eta[study.used])
+
+known = np.isfinite(phi + eta)
+if np.isfinite(r_all.r):  # it is undefined without areas, or with too few districts
+    assert np.isclose(pearson(phi[known], eta[known]), r_all.r)
+
+# %% tags=["hide-input"]
+if study.has("area_km2"):
+    ax = plots.panel(
+        "Scatter of fatality rate against hospital density.", plots.ETA, plots.PHI, "x"
+    )
+    plots.points(ax, eta, phi, label="districts")
+    plots.trend(ax, tb.scaling(eta, phi), line=False)
+    caption = """Fatality against hospital density. Squares are means over ten bins, and bars are
+        standard deviations. A logarithmic axis cannot show districts with no hospital."""
+    study.figure("1.2", caption, ax, paper="1b")
+    say(f"""The correlation is {r_all} over all districts and {r_fitted} over the fitted ones.
+        The paper reports {paper["r_all"]} and {paper["r_fitted"]}.""")
+
+# %% [markdown]
+# A correlation of the size that the paper found is hard to put down to chance, yet it accounts
+# for only a small part of the variance, namely $r^2$. Nor does it show a cause. Districts that
+# are dense in hospitals are cities, and the patients of a city may also be younger, richer or
+# diagnosed sooner. A comparison *between* districts cannot tell us what one more hospital would
+# do *within* a district. That gap is why the paper turns to a model.
+#
+# ## How hospitals follow patients
+#
+# Many facilities obey a **scaling law**: their density is a power of the density of their users,
+#
+# $$
+# \eta \propto \rho^{\alpha}.
+# $$
+#
+# With $\alpha = 1$ every district has the same number of hospitals per patient. With
+# $\alpha < 1$ sparse districts get more than their share. On logarithmic axes the law is a
+# straight line of slope $\alpha$.
+#
+# There is a snag, since a district with no hospital has no logarithm. The usual way round it is
+# to sort districts into bins of equal width in $\ln\rho$, average $\eta$ within each bin, zeros
+# and all, and fit the line to the averages.
+
+
+# %%
+def binned_slope(x: np.ndarray, y: np.ndarray, bins: int = 10) -> float:
+    edges = np.linspace(np.log(x).min(), np.log(x).max(), bins + 1)
+    which = np.digitize(np.log(x), edges[1:-1])
+    groups = [which == b for b in np.unique(which) if y[which == b].any()]
+    centres = [np.log(x[group]).mean() for group in groups]
+    means = [y[group].mean() for group in groups]
+    return np.polyfit(centres, np.log(means), 1)[0]
+
+
+# %% [markdown]
+# The library's `tb.scaling` does the same, and also gives the slope's standard error.
+
+# %%
+alpha_all = tb.scaling(rho, eta)
+alpha_served = tb.scaling(rho[H > 0], eta[H > 0])
+
+if np.isfinite(alpha_all.exponent):
+    assert np.isclose(binned_slope(rho[rho > 0], eta[rho > 0]), alpha_all.exponent)
+
+# %% tags=["hide-input"]
+if study.has("area_km2"):
+    study.figure(
+        "1.3",
+        """Hospital density against patient density. The bin means count (a) all districts, and
+        (b) only those with a hospital. A bar that would come near zero is drawn upwards only.""",
+        panels.cloud(rho, eta, alpha_all, plots.ETA),
+        panels.cloud(rho[H > 0], eta[H > 0], alpha_served, plots.ETA),
+        paper="1c",
+    )
+    say(rf"""The exponent is {alpha_all} over all districts, and {alpha_served} without the
+        {np.sum(H == 0):,} that have no hospital. The paper finds {paper["alpha_all"]} and
+        {paper["alpha_served"]}. (Its text calls the second figure $\eta$, a slip for $\alpha$.)""")
+
+# %% [markdown]
+# Leaving out the zeros lifts the means of the bins that held them. If those are the sparse bins,
+# the left end of the line rises and the slope falls. The number of bins is a second choice, and
+# the paper does not record it. Let us vary both.
+
+# %%
+choices = [5, 7, 10, 15, 20, 30]
+with_zeros = [tb.scaling(rho, eta, bins) for bins in choices]
+without = [tb.scaling(rho[H > 0], eta[H > 0], bins) for bins in choices]
+unbinned = tb.scaling(rho, eta, bins=None)
+
+# %% tags=["remove-input"]
+if study.has("area_km2"):
+    show_table(
+        ["bins", "all districts", "with a hospital"],
+        [*zip(choices, with_zeros, without, strict=True), ("none", "–", unbinned)],
+    )
+    slopes = np.array([fit.exponent for fit in (*with_zeros, *without, unbinned)])
+    if np.isfinite(slopes).any():
+        say(f"""One table yields exponents from {np.nanmin(slopes):.2f} to {np.nanmax(slopes):.2f}.
+            Each error in the table measures only the scatter about one line. It knows nothing
+            of the other lines that we might have drawn.""")
+
+# %% [markdown]
+# ## Two classical optima
+#
+# Why care about the exponent? Because different aims leave different exponents behind. Suppose
+# that $M$ hospitals are shared out, $h_i$ of them to district $i$, with fractions allowed. We
+# keep the capital $H_i$ for what a district has today.
+#
+# One idea solves every problem in this book. Call the benefit of a little more hospital, per
+# hospital, the district's **marginal gain**. If two districts' marginal gains differ, moving a
+# little from the lower to the higher does better with the same total. So at the optimum they all
+# equal one number $z$, the **Lagrange multiplier** of the constraint $\sum_i h_i = M$. The paper
+# sets the derivatives to zero instead, which leaves $z$ out. With no limit on the total there
+# would be no optimum at all, since one more hospital always shortens somebody's journey.
+#
+# ### Profit
+#
+# Let a hospital with $x$ patients earn $\omega(x)$. A district's hospitals share its patients, so
+# $x_i = N_i/h_i$, and together they earn $h_i\,\omega(x_i)$. The marginal gain is
+#
+# $$
+# \frac{d}{dh_i}\left[h_i\,\omega\!\left(\frac{N_i}{h_i}\right)\right]
+# = \omega(x_i) - x_i\,\omega'(x_i) = z .
+# $$
+#
+# The middle expression has the derivative $-x\,\omega''(x)$. If $\omega$ is strictly **concave**,
+# so that each further patient adds less profit than the last, this is positive, and only one $x$
+# can solve the equation. Every district then has the same number of patients per hospital:
+# $\eta \propto \rho$, and $\alpha = 1$. The paper does not state the concavity, but needs it.
+# With a convex $\omega$ the same point would be the *least* profitable.
+#
+# ### Travel
+#
+# Each hospital serves an area $A_i/h_i$, so a patient's journey is proportional to
+# $\sqrt{A_i/h_i}$, and the district's patients together travel $N_i\sqrt{A_i/h_i}$. The marginal
+# gain is the travel saved:
+#
+# $$
+# -\frac{d}{dh_i}\left[N_i\sqrt{\frac{A_i}{h_i}}\right]
+# = \frac{N_i A_i^{1/2}}{2\,h_i^{3/2}} = \frac{\rho_i}{2\,(h_i/A_i)^{3/2}} = z .
+# $$
+#
+# Hence $\eta \propto \rho^{2/3}$. Sparse districts get more hospitals per patient, because
+# journeys there are long.
+#
+# ### Both, by machine
+#
+# `tb.allocate` minimises any sum of falling, convex costs with a fixed total. We give it each
+# cost and its slope, and it knows nothing of the algebra above. For profit we take
+# $\omega(x) = \sqrt{x}$, and count earnings as a negative cost. The result holds for any
+# districts, so we try it on five of very different kinds.
+
+# %%
+n = np.array([20.0, 60, 150, 400, 900])  # patients
+area = np.array([900.0, 600, 200, 50, 20])
+
+profit = tb.Custom(lambda h: -np.sqrt(n * h), lambda h: -np.sqrt(n / h) / 2)
+travel = tb.Custom(lambda h: n * np.sqrt(area / h), lambda h: -n * np.sqrt(area / h**3) / 2)
+
+for name, cost, alpha in (("profit", profit, 1), ("travel", travel, 2 / 3)):
+    h = tb.allocate(cost, total=20).hospitals
+    slope = tb.scaling(n / area, h / area, bins=None).exponent
+    assert np.isclose(slope, alpha)
+    print(f"{name}: hospitals {h.round(2)}, exponent {slope:.4f}")
+
+# %% [markdown]
+# The paper's exponent over all districts is close to 1, and the authors read this as a sign that
+# Korea's private hospitals follow profit. Its other exponent lies between the two optima, so the
+# evidence is suggestive at best. In any case, neither aim mentions deaths.
+#
+# ## What else changes with density
+#
+# Patient density will be the horizontal axis of many figures, so it helps to know what travels
+# with it. One candidate is the population density $\rho'$, in people per km².
+
+# %%
+(population,) = study.columns("population", rows=True)
+crowding = population / A
+
+sparse = tb.scaling(crowding[crowding <= 1000], rho[crowding <= 1000], bins=5)
+dense = tb.scaling(crowding[crowding > 1000], rho[crowding > 1000], bins=5)
+
+# %% tags=["hide-input"]
+if study.has("area_km2"):
+    by_area, by_rate = tb.scaling(rho, A), tb.scaling(rho, phi)
+    study.figure(
+        "1.4",
+        "(a) Area and (b) fatality rate against patient density.",
+        panels.cloud(rho, A, by_area, "area $A$ (km²)"),
+        panels.cloud(rho, phi, by_rate, plots.PHI),
+        paper="S1a, S1b",
+    )
+    say(f"""The slope for area is {by_area}. It would be −1 if every district had the same number
+        of patients, in which case density would be area under another name. The slope for
+        fatality is {by_rate}, where 0 would mean that crowding makes no difference.""")
+
+# %% tags=["hide-input"]
+if study.has("area_km2", "population"):
+    alt = "Log-log scatter of patient density against population density, with two fitted lines."
+    ax = plots.panel(alt, r"population density $\rho'$ (km$^{-2}$)", plots.RHO, "xy")
+    plots.points(ax, crowding, rho)
+    plots.trend(ax, sparse, name="sparse: ")
+    plots.trend(ax, dense, plots.RED, name="dense: ")
+    caption = "Patient density against population density, below and above 1,000 people per km²."
+    study.figure("1.5", caption, ax, paper="S1c")
+    say(f"""The slope is {sparse} among sparse districts and {dense} among dense ones. The paper
+        has {paper["slope_sparse"]} and {paper["slope_dense"]}. A slope below 1 means that the
+        emptier the district, the larger the share of its people who fall ill.""")
+
+# %% [markdown]
+# ## Summary
+#
+# - A district is described by its fatality rate $\phi$, hospital density $\eta$ and patient
+#   density $\rho$.
+# - The paper finds that fatality falls weakly with hospital density. That is a correlation between
+#   districts, and does not measure what a hospital does.
+# - A scaling exponent depends on the bins and on the treatment of zeros, which its standard error
+#   does not cover.
+# - At an optimum, marginal gains are equal. Profit then gives $\alpha = 1$, and travel
+#   $\alpha = 2/3$.
+#
+# To minimise deaths instead, we need each district's deaths as a function of its hospitals.
+# [The next chapter](02_trapping.ipynb) builds one.
+#
+# ## Exercises
+#
+# **Exercise 1.1 (pen and paper).** Suppose that a journey costs $(A/h)^\beta$, so that long
+# journeys hurt more as $\beta$ grows. Find $\alpha$. What happens for very large $\beta$?
+#
+# <details><summary>Solution</summary>
+#
+# The marginal gain is $\beta N A^\beta h^{-\beta-1} = \beta\rho\,\eta^{-\beta-1}$. Setting it to
+# $z$ gives $\alpha = 1/(1+\beta)$, which is $2/3$ at $\beta = 1/2$. As $\beta$ grows only the
+# longest journey matters, and $\alpha \to 0$: hospitals are spread evenly over the land.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+beta = 2
+steep = tb.Custom(lambda h: n * (area / h) ** beta, lambda h: -beta * n * (area / h) ** beta / h)
+h = tb.allocate(steep, total=20).hospitals
+slope = tb.scaling(n / area, h / area, bins=None).exponent
+assert np.isclose(slope, 1 / (1 + beta))
+print(f"exponent for beta = {beta}: {slope:.4f}")
+
+# %% [markdown]
+# **Exercise 1.2 (code).** Area is the denominator of both $\eta$ and $\rho$. Invent 200 districts
+# whose patients, hospitals and areas are independent, and measure $\alpha$. Is it zero?
+#
+# <details><summary>Solution</summary>
+#
+# No. Both $\ln\eta$ and $\ln\rho$ contain $-\ln A$, so the slope is the variance of $\ln A$ over
+# the variance of $\ln\rho$. Where areas vary much more than patient counts do, $\alpha$ comes
+# near 1 with no help from profit.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+rng = np.random.default_rng(0)
+patients, hospitals, areas = rng.lognormal(sigma=[0.8, 0.6, 1.6], size=(200, 3)).T
+spurious = tb.scaling(patients / areas, hospitals / areas, bins=None)
+expected = 1.6**2 / (1.6**2 + 0.8**2)
+assert abs(spurious.exponent - expected) < 3 * spurious.error
+print(f"measured {spurious}, expected {expected:.2f}")
+
+# %% [markdown]
+# **Exercise 1.3 (open-ended).** Hospitals per km² is one measure of access. Try another, such as
+# hospitals per patient. Does the link with fatality survive? What data would convince you of a
+# cause?
+#
+# <details><summary>Solution</summary>
+#
+# Hospitals per patient removes area, and much of the contrast between town and country with it.
+# But it shares the denominator $N$ with $\phi$, so it has a spurious correlation of its own.
+# Better evidence would follow the same districts over the years in which a hospital opened or
+# closed, beside similar districts where none did.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+per_patient = H / np.where(N > 0, N, np.nan)
+link = tb.correlation(phi, per_patient)
+known = np.isfinite(phi)
+if np.isfinite(link.r):
+    assert np.isclose(link.r, pearson(phi[known], per_patient[known]))
+print(f"fatality against hospitals per patient: {link}")

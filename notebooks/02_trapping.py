@@ -1,0 +1,388 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A walk among traps
+#
+# **If a district had twice as many hospitals, what would its fatality rate be?** The table cannot
+# say, because it shows each district only once. The paper borrows an answer from physics. It
+# pictures a patient wandering at random through the district. A patient who comes upon a hospital
+# within about three years, the course of the untreated disease, is cured. One who does not, dies.
+#
+# Physicists call this the **trapping problem**, and their words are the reverse of ours. A
+# hospital is a *trap*, and a walker who *survives* the traps is a patient who dies. By the end of
+# this chapter you will be able to
+#
+# - simulate walks among traps, and put error bars on the result;
+# - derive the exponential law for survival, and say when it fails;
+# - give each district a curve of fatality against hospital density.
+
+# %%
+import numpy as np
+
+import tbopt_helpers as tb
+from tbopt_helpers.pages import load_study, panels, paper, plots, say, show_table
+
+study = load_study()
+study.introduce()
+
+# %% [markdown]
+# ## One walk
+#
+# The district is a square lattice. Each site is a place where one might stop for a while, such as
+# a shop or a workplace, and is a trap with probability $\lambda$, independently of the others.
+# At each step the walker moves to one of the four neighbouring sites. A walk is therefore a
+# running sum of random moves.
+
+
+# %%
+def walk(steps: int, rng: np.random.Generator) -> np.ndarray:
+    moves = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+    return np.vstack([(0, 0), moves[rng.integers(4, size=steps)].cumsum(axis=0)])
+
+
+rng = np.random.default_rng(4)
+is_trap = rng.random((201, 201)) < 0.006
+path = walk(2000, rng) + 100  # from the middle of the lattice
+caught = np.flatnonzero(is_trap[path[:, 0], path[:, 1]])[0]
+path = path[: caught + 1]
+
+print(f"caught on step {caught}, having seen {len(np.unique(path, axis=0))} distinct sites")
+
+# %% tags=["hide-input"]
+ax = plots.panel(
+    "A random walk on a lattice, ending on one of several scattered traps.", height=4.2
+)
+ax.plot(*path.T, lw=1.2, label="walk")
+ax.plot(*np.nonzero(is_trap), "P", color=plots.RED, ms=8, label="trap (hospital)")
+ax.plot(*path[0], "o", color=plots.INK, label="start")
+ax.plot(*path[-1], "o", color=plots.INK, mfc="none", ms=15, label="caught")
+low, high = path.min(axis=0) - 8, path.max(axis=0) + 8
+ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+ax.set(xlabel="$x$ (sites)", ylabel="$y$ (sites)")
+plots.figure("2.1", "One simulated walk, from its start to the first trap that it meets.", ax)
+
+# %% [markdown]
+# The walker keeps crossing its own track, and a step onto old ground cannot find a trap. What
+# matters is not the number of steps $\tau$ but the number of **distinct sites** $S$ that they
+# visit, counting the start.
+#
+# Fix a path, and then scatter the traps. The walker survives if none of its $S$ sites is a trap,
+# which has probability $(1-\lambda)^S$. Averaging over paths, written $\langle\cdot\rangle$,
+# gives the exact chance of survival:
+#
+# $$
+# \phi = \left\langle (1-\lambda)^{S} \right\rangle .
+# $$
+#
+# ## How much ground does a walk cover?
+#
+# Turn the lattice by 45°, and a step becomes two independent coin tosses, one for each diagonal.
+# The walker is back at its start after $2m$ steps if both coins have come out even:
+#
+# $$
+# u_{2m} = \left[\binom{2m}{m} 2^{-2m}\right]^2 \approx \frac{1}{\pi m}.
+# $$
+#
+# Summing over $m$, a walk of $\tau$ steps visits its start about $(\ln\tau)/\pi$ times. Any other
+# site on the path is the start of the rest of the walk, and is visited about as often. Dividing
+# the steps by the visits per site gives
+#
+# $$
+# \langle S\rangle \approx \frac{\pi\,\tau}{\ln\tau}.
+# $$
+#
+# This limit is approached very slowly. The paper keeps its form, but replaces $\pi$ by a
+# numerical value from the literature, $c = 3.5/1.13^2$. A closer approximation, with
+# $L = \ln 8\tau$, is $(\pi\tau/L)(1 + 0.42278/L - 0.46619/L^2)$.
+#
+# We can also have the mean exactly. Read a path backwards, and you see that step $n$ finds a new
+# site just as often as a walk avoids its start for $n$ steps. That chance follows from the
+# $u_{2m}$, as Exercise 2.1 shows, and `tb.mean_distinct_sites` adds it up. Let us set all three
+# against simulation. `tb.distinct_sites` does what our `walk` and `np.unique` did, in compiled
+# code.
+
+# %%
+steps = np.array([100, 1_000, 10_000, 100_000])
+sites = tb.distinct_sites(steps, walks=2000, seed=1)  # a row for each walk
+simulated, error = sites.mean(axis=0), sites.std(axis=0, ddof=1) / np.sqrt(len(sites))
+
+exact = tb.mean_distinct_sites(steps)
+assert np.all(abs(simulated - exact) < 3 * error)
+
+c, L = tb.WALK_CONSTANT, np.log(8 * steps)
+papers = c * steps / np.log(steps)
+series = np.pi * steps / L * (1 + 0.42278 / L - 0.46619 / L**2)
+
+# %% tags=["remove-input"]
+show_table(
+    ["steps", "exact", "simulated", "series", "paper's formula"],
+    [
+        (f"{t:,}", f"{e:,.3f}", f"{s:,.1f} ± {se:.1f}", f"{a / e - 1:+.2%}", f"{p / e - 1:+.2%}")
+        for t, e, s, se, a, p in zip(steps, exact, simulated, error, series, papers, strict=True)
+    ],
+)
+say(f"""The last two columns are errors relative to the exact mean. The simulation agrees within
+    its sampling error, and the series is never more than {abs(series / exact - 1).max():.2%}
+    out. The paper's formula is {papers[1] / exact[1] - 1:.0%} high at {steps[1]:,} steps, but
+    within {abs(papers[3] / exact[3] - 1):.1%} at {steps[3]:,}. It is a formula for long walks.""")
+
+# %% [markdown]
+# ## From sites to survival
+#
+# The exact survival needs the whole distribution of $S$, and we have only its mean. Write
+# $(1-\lambda)^S = e^{-uS}$ with $u = -\ln(1-\lambda)$, which is close to $\lambda$ when traps are
+# rare. Take out the mean, and expand what is left to second order:
+#
+# $$
+# \phi = e^{-u\langle S\rangle}\left\langle e^{-u(S - \langle S\rangle)}\right\rangle
+# \approx e^{-u\langle S\rangle}\left(1 + \tfrac12 u^2\sigma^2\right),
+# \qquad
+# \ln\phi \approx -u\langle S\rangle + \tfrac12 u^2\sigma^2 .
+# $$
+#
+# Here $\sigma^2$ is the variance of $S$. This is the **cumulant expansion**. Its second term is
+# small beside the first when $u\sigma^2/\langle S\rangle \ll 1$. Dropping it leaves the
+# *first-cumulant form*, and putting in the paper's mean leaves the paper's formula:
+#
+# $$
+# \phi \approx e^{-\lambda\langle S\rangle} \approx \exp\left(-c\,\frac{\tau}{\ln\tau}\,\lambda\right).
+# $$
+#
+# That makes two approximations, and we can test them one at a time. First comes the truth.
+# `tb.trapping_times` lays real traps, releases a walker among them, and reports when it is
+# caught. The share of $n$ walkers still free has the standard error $\sqrt{\phi(1-\phi)/n}$.
+
+# %%
+tau, walkers = 1000, 400_000
+densities = np.array([0.001, 0.002, 0.004, 0.008, 0.012, 0.016, 0.020, 0.025])
+
+times = [tb.trapping_times(lam, tau, walkers, seed) for seed, lam in enumerate(densities)]
+direct = np.mean(np.array(times) > tau, axis=1)
+direct_error = np.sqrt(direct * (1 - direct) / walkers)
+
+# %% [markdown]
+# Next come the three formulas. The first uses a fresh set of walks with no traps at all, so its
+# agreement with the direct count is a test of both simulations.
+
+# %%
+S = tb.distinct_sites([tau], walks=100_000, seed=2)
+chances = (1 - densities) ** S  # a row for each walk, a column for each density
+averaged, averaged_error = chances.mean(axis=0), chances.std(axis=0) / np.sqrt(len(S))
+assert np.all(abs(direct - averaged) < 3.5 * np.hypot(direct_error, averaged_error))
+
+cumulant = np.exp(-densities * tb.mean_distinct_sites(tau))
+formula = np.exp(-densities * c * tau / np.log(tau))
+
+# %% tags=["hide-input"]
+label = r"trap density $\lambda$"
+left = plots.panel(
+    "Survival against trap density, by four methods.", label, r"survival $\phi$", "y"
+)
+right = plots.panel("Each method over the first-cumulant form.", label, "ratio to first cumulant")
+for ax, unit in ((left, 1), (right, cumulant)):
+    ax.errorbar(
+        densities, direct / unit, direct_error / unit, fmt="o", ms=4, c=plots.INK, label="direct"
+    )
+    low, high = (averaged - averaged_error) / unit, (averaged + averaged_error) / unit
+    ax.fill_between(densities, low, high, color=plots.BLUE, alpha=0.3, lw=0)
+    ax.plot(densities, averaged / unit, lw=1.2, label=r"$\langle(1-\lambda)^S\rangle$")
+    ax.plot(densities, cumulant / unit, "--", label="first cumulant")
+    ax.plot(densities, formula / unit, ":", label="paper's formula")
+caption = f"""(a) The chance of surviving {tau:,} steps. (b) The same, divided by the first-cumulant
+    form. Bars, and the thin band round the solid line, are standard errors."""
+plots.figure("2.2", caption, left, right)
+
+# %% tags=["remove-input"]
+show_table(
+    [r"$\lambda$", "direct", r"$\langle(1-\lambda)^S\rangle$", "first cumulant", "paper's formula"],
+    [
+        (densities[i], f"{100 * direct[i]:.3f} ± {100 * direct_error[i]:.3f}")
+        + (
+            f"{100 * averaged[i]:.4f} ± {100 * averaged_error[i]:.4f}",
+            f"{100 * cumulant[i]:.3f}",
+            f"{100 * formula[i]:.3f}",
+        )
+        for i in (0, 2, 3, 5, 7)
+    ],
+)
+say(f"""The table gives survival in per cent. The direct count and the exact average agree
+    within their sampling errors. The first-cumulant form is good
+    while survival is common: where {averaged[3]:.1%} of walkers survive, it is
+    {1 - cumulant[3] / averaged[3]:.0%} too low. At the highest density it is too low by a factor
+    of {averaged[-1] / cumulant[-1]:.1f}. The paper's formula is lower still, because it
+    overstates the ground that a walk of this length covers.""")
+
+# %% [markdown]
+# ## Where the exponential fails
+#
+# The error has a definite sign. An exponential is convex, so its mean is at least its value at
+# the mean: $\langle e^{-uS}\rangle \ge e^{-u\langle S\rangle}$. When traps are many, the
+# survivors are not typical walkers. They are the few who stayed close to home.
+#
+# In the extreme, a survivor must begin in a clearing with no traps and never leave it. A clearing
+# of radius $R$ occurs with probability about $e^{-\lambda\pi R^2}$. A walker needs about $R^2$
+# steps to reach its edge, and has a fixed chance of staying inside through each such spell, so it
+# stays for all $\tau$ steps with probability about $e^{-b\tau/R^2}$ for some constant $b$. The
+# product is largest when $R^4 = b\tau/(\pi\lambda)$, which gives
+#
+# $$
+# \ln\phi \approx -2\sqrt{\pi b\,\lambda\tau}.
+# $$
+#
+# This **stretched exponential** falls more slowly with $\lambda$ than any exponential. The paper
+# quotes it without the minus sign, which would make $\phi$ exceed 1. Dividing the first-cumulant
+# exponent $\lambda\tau/\ln\tau$ by this one shows which law is in charge. The exponential holds
+# while $\sqrt{\lambda\tau}/\ln\tau$ is small, and [the next chapter](03_lattice.ipynb) computes
+# that number for each district.
+#
+# ## From the lattice to a district
+#
+# Let neighbouring sites be $a$ km apart, and let a patient travel $\ell$ km during the illness.
+# Each site stands for an area $a^2$, and each step covers a length $a$, so
+#
+# $$
+# \lambda = a^2\eta, \qquad \tau = \frac{\ell}{a}.
+# $$
+#
+# Put these into the paper's formula, and gather everything except $\eta$ into one constant:
+#
+# $$
+# \phi = e^{-\eta/\tilde\eta},
+# \qquad
+# \frac{1}{\tilde\eta} = c\,\frac{\tau}{\ln\tau}\,a^2 .
+# $$
+#
+# The **characteristic hospital density** $\tilde\eta$ has a plain meaning. Its inverse is the area
+# that a patient explores, and each further $\tilde\eta$ of hospital density divides the fatality
+# rate by $e$.
+#
+# We know neither $a$ nor $\ell$, and happily we need neither. Each district supplies one point on
+# its own curve, and one point fixes one constant:
+#
+# $$
+# \tilde\eta_i = \frac{\eta_i}{|\ln\phi_i|}.
+# $$
+#
+# This is why a fitted district must have a hospital, a death and a survivor. Otherwise
+# $\tilde\eta_i$ would be zero or infinite.
+
+# %%
+N, D, H, A = study.columns("patients", "deaths", "hospitals", "area_km2")
+phi, eta, rho = D / N, H / A, N / A
+eta_tilde = eta / -np.log(phi)
+
+curve = tb.fit_curve(N, D, H)  # the library's curve, in hospitals rather than densities
+doubled = N * np.exp(-2 * eta / eta_tilde)
+assert np.allclose(doubled[A > 0], curve.deaths(2 * H)[A > 0])
+
+# %% tags=["hide-input"]
+if study.has("area_km2"):
+    order = np.argsort(eta_tilde)[: np.sum(A > 0)]
+    chosen = dict(zip("ABC", order[np.unique([0, order.size // 2, order.size - 1])], strict=False))
+    ax = plots.panel(
+        "Fatality curves of districts, each through one point.", plots.ETA, plots.PHI, "x"
+    )
+    grid = np.geomspace(np.nanmin(eta_tilde) / 30, np.nanmax(eta_tilde) * 10, 300)
+    for (letter, i), style in zip(chosen.items(), ("-", "--", ":"), strict=False):
+        name = rf"{letter}: $\tilde\eta$ = {eta_tilde[i]:.2g}"
+        (line,) = ax.plot(grid, np.exp(-grid / eta_tilde[i]), style, label=name)
+        ax.plot(eta[i], phi[i], "o", color=line.get_color())
+    growth = tb.scaling(rho, eta_tilde)
+    key = "; ".join(f"{letter} is {study.names[i]}" for letter, i in chosen.items())
+    study.figure(
+        "2.3",
+        f"""(a) The model's curves, from the lowest characteristic density to the highest, with
+        the observed points: {key}. (b) The characteristic density against patient density.""",
+        ax,
+        panels.cloud(rho, eta_tilde, growth, plots.ETA_TILDE),
+        paper="2a, 2b",
+    )
+    say(rf"""The characteristic density runs from {np.nanmin(eta_tilde):.2g} to
+        {np.nanmax(eta_tilde):.2g} per km². Its slope against patient density is {growth}, and
+        the paper's is {paper["slope_eta_tilde"]}. A positive slope says that patients in
+        crowded districts explore less ground, so that it takes more hospitals per km² to reach
+        them. That is how the model squares steep curves within districts with a weak trend
+        between them.""")
+
+# %% [markdown]
+# Every curve passes through its point because we made it so. The fit is perfect, and for that
+# very reason it is no evidence for the model. A curve is also pinned at its other end, where it
+# says that with no hospital every patient dies. [Chapter 10](10_trust.ipynb) returns to both
+# points.
+#
+# ## Summary
+#
+# - A walker survives traps of density $\lambda$ with probability $\langle(1-\lambda)^S\rangle$.
+# - A long walk visits about $c\,\tau/\ln\tau$ distinct sites.
+# - Replacing $S$ by its mean gives an exponential in $\lambda$. It understates survival badly once
+#   survival is very rare.
+# - In a district's own units the law is $\phi = e^{-\eta/\tilde\eta}$, and one observation fixes
+#   $\tilde\eta$.
+#
+# ## Exercises
+#
+# **Exercise 2.1 (pen and paper).** Let $q_n$ be the chance of no return to the start in $n$
+# steps. By asking when a walk was *last* at its start, show that $\sum_{m=0}^{n} u_m q_{n-m} = 1$.
+# Use this to find $\langle S\rangle$ after three steps.
+#
+# <details><summary>Solution</summary>
+#
+# The last visit was at some step $m$, with probability $u_m$ of being there and $q_{n-m}$ of
+# staying away afterwards. These cases cover every walk once. With $u_0 = 1$, $u_2 = 1/4$ and
+# $u_m = 0$ for odd $m$, we get $q_0 = q_1 = 1$ and $q_2 = q_3 = 3/4$. Step $n$ finds a new site
+# with probability $q_n$, so $\langle S\rangle = q_0 + q_1 + q_2 + q_3 = 3.5$.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+u = np.zeros(101)
+u[::2] = np.r_[1, np.cumprod(1 - 1 / np.arange(2, 101, 2)) ** 2]
+q = []
+for n in range(101):
+    q.append(1 - np.dot(u[n:0:-1], q))
+assert np.allclose(np.cumsum(q)[[3, 100]], tb.mean_distinct_sites([3, 100]))
+print(f"after 3 steps {sum(q[:4]):.3f}, after 100 steps {sum(q):.3f}")
+
+# %% [markdown]
+# **Exercise 2.2 (code).** Keep the second cumulant, taking $\sigma^2$ from the simulated `S`. How
+# much of the error in Figure 2.2 does it remove?
+#
+# <details><summary>Solution</summary>
+#
+# Nearly all of it, over this range. The series cannot be trusted for ever, though: its quadratic
+# term would in the end make survival *rise* with the density of traps.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+u = -np.log1p(-densities)
+second = np.exp(-u * S.mean() + u**2 * S.var() / 2)
+first_error, second_error = abs(cumulant / averaged - 1).max(), abs(second / averaged - 1).max()
+assert second_error < first_error / 5
+print(f"largest error: {first_error:.0%} with one cumulant, {second_error:.0%} with two")
+
+# %% [markdown]
+# **Exercise 2.3 (open-ended).** People do not walk at random. They go home. Change the walk to
+# reflect that, and say which parts of this chapter still stand.
+#
+# <details><summary>Solution</summary>
+#
+# One simple change sends the walker back to its start every 50 steps. It then covers far less
+# ground, and $c\,\tau/\ln\tau$ is lost. But $\langle(1-\lambda)^S\rangle$ holds for any path that
+# ignores the traps, so the exponential law survives while $S$ varies little. Only the meaning of
+# $\tilde\eta$ changes. A patient who *seeks* a hospital is a deeper problem for the model.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+rng = np.random.default_rng(0)
+outings = [np.vstack([walk(50, rng) for _ in range(20)]) for _ in range(100)]
+homely = np.mean([len(np.unique(trip, axis=0)) for trip in outings])
+assert homely < 0.7 * exact[1]
+print(f"sites in 1,000 steps: {homely:.0f} when going home, {exact[1]:.0f} when not")

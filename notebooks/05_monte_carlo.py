@@ -1,0 +1,365 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Moving hospitals at random
+#
+# The optimum came from calculus, and calculus can be done wrongly. **Does a blind search, which
+# knows nothing of multipliers, arrive at the same place?** The paper checks its formula with a
+# Monte Carlo simulation, and uses the same simulation to treat hospitals that cannot be split.
+#
+# By the end of this chapter you will be able to
+#
+# - write the paper's simulation, and run it at full size;
+# - predict how the size of a move limits its accuracy;
+# - explain why neither a new start nor annealing changes the answer;
+# - find the best allocation of whole hospitals exactly, with no random numbers at all.
+
+# %%
+import numpy as np
+
+import tbopt_helpers as tb
+from tbopt_helpers.pages import load_study, paper, plots, say, show_table
+
+study = load_study()
+study.introduce()
+
+# %% [markdown]
+# ## The rule
+#
+# Start from today's hospitals, and fix a step $\Delta$. Pick two districts at random, and propose
+# to move $\Delta$ hospitals from the first to the second. Refuse if the giver would not keep more
+# than zero. Otherwise make the move, unless it would raise the total deaths. A **sweep** is as many
+# proposals as there are districts.
+#
+# Physicists call the total the *energy*, and this rule a *zero-temperature* simulation, since it
+# never goes uphill. Only two districts change in a move, so only two terms need computing.
+
+
+# %%
+def search(N: np.ndarray, k: np.ndarray, start: np.ndarray, step: float, sweeps: int) -> np.ndarray:
+    h, rng = start.astype(float), np.random.default_rng(0)
+    for i, j in rng.integers(h.size, size=(sweeps * h.size, 2)):
+        if i != j and h[i] - step > 0:
+            lost = N[i] * (np.exp(-k[i] * (h[i] - step)) - np.exp(-k[i] * h[i]))
+            saved = N[j] * (np.exp(-k[j] * h[j]) - np.exp(-k[j] * (h[j] + step)))
+            if saved >= lost:
+                h[i], h[j] = h[i] - step, h[j] + step
+    return h
+
+
+# %% [markdown]
+# The paper makes 10,000 sweeps, which is slow in a Python loop. `tb.relocate` follows the same
+# rule in compiled code. The two draw different random numbers, so they take different routes, but
+# on three invented districts they should end in the same state.
+
+# %%
+patients, rates = np.array([400, 150, 60]), np.array([0.7, 1.1, 2.0])
+start = np.array([2, 2, 2])
+
+by_hand = search(patients, rates, start, step=0.125, sweeps=200)
+compiled = tb.relocate(tb.Exponential(patients, rates), start, step=0.125, sweeps=200)
+
+assert np.allclose(by_hand, compiled.hospitals)
+print(by_hand)
+
+# %% [markdown]
+# ## The run at full size
+#
+# Now for the table, with the paper's step of 0.01 hospitals. The seed fixes the random numbers, so
+# you will get the same run each time. We compare it with the exact optimum of
+# [chapter 4](04_optimum.ipynb), whose deaths $E^*$ no search can beat.
+
+# %%
+N, D, H = study.columns("patients", "deaths", "hospitals")
+curve = tb.fit_curve(N, D, H)
+
+exact = tb.allocate(curve, H.sum())
+run = tb.relocate(curve, H, step=0.01, sweeps=10_000, seed=0)
+
+assert np.isclose(run.hospitals.sum(), H.sum()) and run.deaths >= exact.deaths - 1e-9
+print(f"Monte Carlo: {run.deaths:,.4f} deaths\nexact:       {exact.deaths:,.4f}")
+print(f"largest gap in a district: {abs(run.hospitals - exact.hospitals).max():.4f} hospitals")
+
+# %% tags=["hide-input"]
+time = np.where(run.sweeps > 0, run.sweeps, np.nan)  # the start has no place on a logarithmic axis
+left = plots.panel(
+    "Total deaths against sweeps, with the exact minimum.", "sweeps", "deaths $E$", "x"
+)
+left.plot(time, run.deaths_trace, label="Monte Carlo")
+plots.rule(left, exact.deaths, "exact minimum")
+served = np.flatnonzero(exact.hospitals >= min(0.5, exact.hospitals.max()))
+order = served[np.argsort(H[served] / exact.hospitals[served], kind="stable")]
+chosen = dict(
+    zip("ABCD", order[np.unique(np.linspace(0, order.size - 1, 4).astype(int))], strict=False)
+)
+right = plots.panel(
+    "Some districts' hospitals against sweeps.", "sweeps", "hospitals / optimal", "x"
+)
+for (letter, i), style in zip(chosen.items(), ("-", "--", "-.", ":"), strict=False):
+    right.plot(time, run.hospitals_trace[:, i] / exact.hospitals[i], style, label=letter)
+plots.rule(right, 1)
+key = "; ".join(f"{letter} is {study.names[i]}" for letter, i in chosen.items())
+caption = (
+    f"(a) Total deaths during the run. (b) Hospitals as a multiple of the optimal number: {key}."
+)
+study.figure("5.1", caption, left, right, paper="5a, 5b")
+
+# %% tags=["remove-input"]
+nearly = run.sweeps[
+    np.argmax(run.deaths_trace - run.deaths <= 0.01 * (D.sum() - run.deaths) + 1e-9)
+]
+change = abs(exact.hospitals - H).max()
+say(f"""The run has made 99% of its progress by sweep {nearly:,}. The paper's run levels off at
+    {paper["minimum"]} deaths after about a thousand sweeps. The pace is easy to understand. A
+    district is picked about once a sweep as a giver and once as a taker, so it changes by about
+    one step a sweep at best. The largest change needed here is {change:,.2f} hospitals, which
+    takes {change / 0.01:,.0f} steps. Towards the end most proposals fail, and progress slows.""")
+
+# %% [markdown]
+# ## How small must the step be?
+#
+# A district can only hold $H_i$ plus a whole number of steps, so the search must miss $h_i^*$ by
+# some small $\delta_i$. What does that cost? Expand the deaths about the optimum. The first-order
+# terms are $-z\,\delta_i$, and they cancel because the total is fixed. The second derivative is
+# $k_i z$, so
+#
+# $$
+# E - E^* \approx \frac{z}{2}\sum_i k_i\,\delta_i^2
+# \approx \frac{z\,\Delta^2}{24}\sum_i k_i .
+# $$
+#
+# The last form takes each $\delta_i$ to be a rounding error, spread evenly between $\pm\Delta/2$,
+# with mean square $\Delta^2/12$. Halving the step should quarter the excess.
+
+# %%
+steps = np.array([1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005])
+ends = np.array([tb.relocate(curve, H, step).deaths for step in steps])
+
+predicted = exact.multiplier * steps**2 * curve.rate.sum() / 24
+
+# %% tags=["hide-input"]
+label = r"step $\Delta$ (hospitals)"
+left = plots.panel("Final deaths against the step size.", label, "final deaths $E$", "x")
+left.plot(steps, ends, "o-", label="Monte Carlo")
+plots.rule(left, exact.deaths, "exact minimum")
+right = plots.panel(
+    "Log-log plot of excess deaths against the step.", label, "excess $E-E^*$", "xy"
+)
+plots.points(
+    right, steps, (ends - exact.deaths).round(9), plots.BLUE, ms=6, alpha=1, label="Monte Carlo"
+)
+right.plot(steps, predicted, color=plots.INK, lw=1, label="rounding formula")
+caption = "(a) Deaths after 10,000 sweeps, for each step. (b) Their excess over the exact minimum."
+study.figure("5.2", caption, left, right, paper="5a")
+show_table(
+    ["step", "final deaths", "excess", "formula"],
+    [
+        (f"{s:g}", f"{e:,.2f}", f"{e - exact.deaths:z.4f}", f"{p:.4f}")
+        for s, e, p in zip(steps[::2], ends[::2], predicted[::2], strict=True)
+    ],
+)
+
+# %% [markdown]
+# Where the points follow the line, the search has finished and only rounding is left. A point well
+# above the line has one of two causes. The step may be too small to cover the distance in 10,000
+# sweeps. Or the optimum may empty a district, which the rule forbids. The paper finds that steps
+# up to about 0.05 match its formula, and the square law explains why there is so little to gain
+# below that.
+#
+# ## Could the search be stuck?
+#
+# A search that only goes downhill can end in a hollow that is not the lowest. There are two usual
+# tests. One is to start somewhere else. We give each district one hospital, and deal out the rest
+# at random.
+
+# %%
+rng = np.random.default_rng(1)
+starts = 1 + rng.multinomial(int(H.sum()) - H.size, np.full(H.size, 1 / H.size), size=3)
+
+restarts = [tb.relocate(curve, start, seed=seed) for seed, start in enumerate(starts)]
+
+# %% [markdown]
+# The other is **simulated annealing**. At a temperature $T$, a move that adds $d$ deaths is
+# accepted with probability $e^{-d/T}$, so the search can climb out of hollows. The temperature is
+# then lowered slowly. The paper cools from 20 to $3\times10^{-9}$. It does not give the schedule,
+# so we cool by the same factor at every sweep.
+
+# %%
+cooling = np.geomspace(20, 3e-9, 10_000)
+annealed = tb.relocate(curve, H, seed=0, temperature=cooling)
+
+# %% tags=["hide-input"]
+left = plots.panel("Deaths against sweeps from three random starts.", "sweeps", "deaths $E$", "xy")
+for number, other in enumerate(restarts):
+    left.plot(
+        time, other.deaths_trace, color=plots.RED, lw=1, label="" if number else "random starts"
+    )
+right = plots.panel("Deaths against sweeps during annealing.", "sweeps", "deaths $E$", "x")
+right.plot(time, annealed.deaths_trace, color=plots.RED, label="annealed")
+for ax in (left, right):
+    ax.plot(time, run.deaths_trace, ":", color=plots.BLUE, label="first run")
+    plots.rule(ax, exact.deaths, "exact minimum")
+study.figure("5.3", "Total deaths (a) from random starts, and (b) under annealing.", left, right)
+names = ["from today", *(f"random start {n}" for n in (1, 2, 3)), "annealed"]
+runs = [run, *restarts, annealed]
+show_table(
+    ["run", "highest deaths", "final deaths", "excess"],
+    [
+        (
+            name,
+            f"{r.deaths_trace.max():,.0f}",
+            f"{r.deaths:,.2f}",
+            f"{r.deaths - exact.deaths:z.4f}",
+        )
+        for name, r in zip(names, runs, strict=True)
+    ],
+)
+if np.ptp([r.deaths for r in runs]) < 0.01:
+    say("Every run ends at the same number of deaths, to within 0.01, as the paper's runs do.")
+else:
+    say("""The paper's runs all end alike, and these do not. They have run out of sweeps rather than
+        got stuck, as we shall now prove.""")
+
+# %% [markdown]
+# ## There are no hollows
+#
+# The total is **separable**, a sum with one term per district, and each term is convex. For such
+# a problem, a state that no single move improves is the best on its grid.
+#
+# Here is why. Compare such a state $h$ with any other state $h'$ that has the same total. We can
+# get from $h$ to $h'$ by a series of moves, each from a district that has too many to one that has
+# too few, so that no district both gives and takes. By convexity, a giver's later steps cost at
+# least as much as its first, and a taker's later steps gain no more than its first. So each move
+# is no better than it would have been as the *first* move, and no first move helps. Hence $h'$ is
+# no better than $h$.
+#
+# Restarts and annealing could never have found anything lower. They earn their keep when districts
+# interact, as they would if patients crossed borders.
+#
+# ## Whole hospitals
+#
+# With $\Delta = 1$ the search keeps hospitals whole. The rule that a giver keeps more than zero
+# then means that every district keeps at least one.
+#
+# The same convexity gives an exact method. District $i$'s next hospital averts
+# $E_i(h) - E_i(h+1)$ deaths, and these gains shrink as $h$ grows. Put the gains of all districts
+# in one list, and take the largest. No choice can have a larger sum, and because each district's
+# gains shrink, we never take its third hospital without its second. This is the **greedy**
+# algorithm.
+
+
+# %%
+def greedy(curve: tb.Curve, start: np.ndarray, total: float) -> np.ndarray:
+    h = start.copy()
+    while h.sum() < total:
+        h[np.argmax(curve.deaths(h) - curve.deaths(h + 1))] += 1
+    return h
+
+
+by_greed = curve.deaths(greedy(curve, np.ones(H.size), H.sum())).sum()
+whole = tb.allocate(curve, H.sum(), lower=1, integer=True)
+assert np.isclose(by_greed, whole.deaths)
+
+free = tb.allocate(curve, H.sum(), integer=True)  # a district may now be emptied
+
+# %% tags=["remove-input"]
+show_table(
+    ["method", "deaths"],
+    [
+        ("today", f"{D.sum():,.4f}"),
+        ("Monte Carlo with step 1", f"{ends[0]:,.4f}"),
+        ("greedy, at least one each", f"{by_greed:,.4f}"),
+        ("greedy, no minimum", f"{free.deaths:,.4f}"),
+        ("fractions allowed", f"{exact.deaths:,.4f}"),
+    ],
+)
+outcome = "has found" if np.isclose(ends[0], by_greed, rtol=1e-9) else "has not yet reached"
+say(f"""The search {outcome} the exact answer under its own rule. Whole hospitals save
+    {D.sum() - by_greed:z,.1f} deaths, where fractions would save {D.sum() - exact.deaths:z,.1f}.
+    The paper's search ends at {paper["whole"]} deaths, and so keeps
+    {(paper["fitted_deaths"].value - paper["whole"].value) / (paper["fitted_deaths"].value - paper["minimum"].value):.0%}
+    of its continuous saving.""")
+
+# %% [markdown]
+# When a typical district has one or two hospitals, a whole one is a coarse unit. Much of the
+# continuous saving comes from adjustments of a third or a half, which no building can make.
+#
+# One small slip in the paper's Methods may puzzle a careful reader. It defines the energy by
+# pointing to the equation for the *minimum* $E^*$, which is a constant. It means the total $E$.
+#
+# ## Summary
+#
+# - Random downhill moves reach the optimum, given a small step and enough sweeps.
+# - The excess over the minimum grows as the square of the step.
+# - A separable, convex cost has no false minima, so restarts and annealing add nothing.
+# - For whole hospitals, taking the largest marginal gains is exact.
+#
+# ## Exercises
+#
+# **Exercise 5.1 (pen and paper).** Convexity matters. With 0, 1 or 2 hospitals, one district has
+# 10, 9 or 0 deaths, and another has 10, 6 or 3. Share two hospitals greedily. Is the result
+# optimal? Can a single move improve it?
+#
+# <details><summary>Solution</summary>
+#
+# Greed gives both to the second district, for gains of 4 and 3, and leaves 13 deaths. Moving one
+# back gives 15, so the search is stuck there too. Yet giving both to the first district leaves 10.
+# Its second hospital gains more than its first, which convexity rules out.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+first, second = [10, 9, 0], [10, 6, 3]
+totals = [first[n] + second[2 - n] for n in range(3)]
+assert totals[2] < totals[0] < totals[1]
+print("deaths with 0, 1, 2 hospitals in the first district:", totals)
+
+# %% [markdown]
+# **Exercise 5.2 (code).** Write a test that certifies a whole allocation as optimal without
+# running any search. Try it on `free.hospitals` and on today's `H`.
+#
+# <details><summary>Solution</summary>
+#
+# No single move may help. So the largest gain from adding a hospital anywhere must not exceed the
+# smallest loss from removing one. This is the whole-number form of "equal marginal gains".
+#
+# </details>
+
+
+# %% tags=["hide-cell"]
+def is_optimal(h: np.ndarray) -> bool:
+    gains = curve.deaths(h) - curve.deaths(h + 1)
+    losses = curve.deaths(h - 1) - curve.deaths(h)
+    return bool(gains.max() <= losses[h > 0].min() + 1e-9)
+
+
+assert is_optimal(free.hospitals)
+assert is_optimal(H) == np.isclose(D.sum(), free.deaths, rtol=1e-9)
+print(f"the greedy plan: {is_optimal(free.hospitals)}; today: {is_optimal(H)}")
+
+# %% [markdown]
+# **Exercise 5.3 (open-ended).** Large steps are fast but rough, and small steps are exact but slow.
+# Design a schedule that gets the best of both, and compare it with a fixed step on the same budget.
+#
+# <details><summary>Solution</summary>
+#
+# One answer is to halve the step again and again, starting each run where the last one ended. Each
+# stage then has only a step or two to travel in any district. Here eight stages of 10 sweeps race
+# 80 sweeps at the finest step.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+state = H
+for stage in range(8):
+    state = tb.relocate(curve, state, step=0.5**stage, sweeps=10, seed=stage).hospitals
+staged = curve.deaths(state).sum()
+fixed = tb.relocate(curve, H, step=0.5**7, sweeps=80).deaths
+assert exact.deaths - 1e-9 <= staged <= D.sum() + 1e-9
+print(f"excess deaths: {staged - exact.deaths:z.3f} in stages, {fixed - exact.deaths:z.3f} without")

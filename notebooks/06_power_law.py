@@ -1,0 +1,350 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Other curves
+#
+# The exponential came from a model of walking, and one point per district cannot test it. **What
+# becomes of the optimum if fatality falls in some other way?** The paper's supplement works out
+# one alternative, a power law, and its discussion asks what kind of walk could produce one. We
+# shall answer that too.
+#
+# By the end of this chapter you will be able to
+#
+# - write down the optimum for any falling, convex curve;
+# - use the power law's closed form, and recognise when it breaks;
+# - say how the saving depends on the curve's shape;
+# - derive the power law from differences between patients.
+
+# %%
+import numpy as np
+
+import tbopt_helpers as tb
+from tbopt_helpers.pages import load_study, plots, say, show_table
+
+study = load_study()
+study.introduce()
+
+# %% [markdown]
+# ## Any convex curve
+#
+# Let the fatality rate be $f(k_i h)$, where the shape $f$ is the same in every district and
+# $f(0) = 1$. As before, $k_i h$ is the paper's $\eta/\tilde\eta_i$. We ask only that $f$ be falling
+# and convex: every hospital helps, but less than the one before.
+#
+# District $i$ has $N_i f(k_i h)$ deaths, so its marginal gain is $-g_i f'(k_i h)$, with
+# $g_i = N_i k_i$. The argument of [chapter 4](04_optimum.ipynb) used nothing but convexity, and
+# again makes all marginal gains equal:
+#
+# $$
+# -f'(k_i h_i^*) = \frac{z}{g_i}
+# \quad\Longrightarrow\quad
+# k_i h_i^* = (-f')^{-1}\!\left(\frac{z}{g_i}\right).
+# $$
+#
+# The inverse exists when $f$ is strictly convex, since $-f'$ then falls steadily. So the collapse
+# of all districts on to one line is not special to the exponential. The shape only decides which
+# line it is.
+#
+# The library has three shapes. Two of them have a further parameter, $\gamma$.
+#
+# | Shape | $f(x)$ | Rate that fits today's point |
+# |---|---|---|
+# | exponential | $e^{-x}$ | $k = \lvert\ln\phi\rvert/H$ |
+# | power law, $\gamma > 0$ | $(1+x)^{-\gamma}$ | $k = (\phi^{-1/\gamma} - 1)/H$ |
+# | stretched exponential, $0 < \gamma \le 1$ | $\exp(-x^\gamma)$ | $k = \lvert\ln\phi\rvert^{1/\gamma}/H$ |
+#
+# The last column solves $f(kH) = \phi$. It matters that the rate is fitted afresh for each shape.
+# Otherwise the curves would disagree even about today's deaths.
+
+# %% tags=["hide-input"]
+x = np.linspace(0, 6, 241)
+label = "hospitals $h$"
+left = plots.panel("Four fatality curves through the same two points.", label, plots.PHI, "y")
+right = plots.panel(
+    "The marginal gains of the same curves.", label, "deaths averted per hospital", "y"
+)
+shapes = [("exponential", None), ("power", 5), ("power", 1), ("stretched", 0.5)]
+for (shape, exponent), style in zip(shapes, ("-", "--", "-.", ":"), strict=True):
+    one = tb.fit_curve([200], [10], [2], shape, exponent)
+    name = shape + (rf", $\gamma$ = {exponent}" if exponent else "")
+    left.plot(x, one.deaths(x) / 200, style, label=name)
+    right.plot(x[4:], -one.slope(x[4:]), style, label=name)
+left.plot([0, 2], [1, 0.05], "o", color=plots.INK)
+caption = """An invented district with 200 patients, 10 deaths and 2 hospitals. (a) Four curves that
+    fit it perfectly. (b) Their marginal gains."""
+plots.figure("6.1", caption, left, right)
+
+# %% [markdown]
+# All four curves pass through both black points, so no table like ours can choose between them.
+# Yet they disagree about what matters. The exponential promises the most from a third hospital,
+# and threatens the most if one of the two is closed.
+#
+# ## The power law in closed form
+#
+# For $f(x) = (1+x)^{-\gamma}$ the condition is $\gamma\,(1+k_i h_i^*)^{-\gamma-1} = z/g_i$. Solving
+# for the hospitals, and putting them back into $f$, gives
+#
+# $$
+# h_i^* = \frac{1}{k_i}\left[\left(\frac{\gamma g_i}{z}\right)^{\frac{1}{\gamma+1}} - 1\right],
+# \qquad
+# \phi_i^* = \left(\frac{z}{\gamma g_i}\right)^{\frac{\gamma}{\gamma+1}} .
+# $$
+#
+# The logarithm has become a power. Summing the $h_i^*$ to $M$ fixes the multiplier:
+#
+# $$
+# z^{\frac{1}{\gamma+1}} = \frac{\sum_i (\gamma g_i)^{\frac{1}{\gamma+1}}/k_i}{M + \sum_i 1/k_i}.
+# $$
+
+
+# %%
+def closed_form(N: np.ndarray, k: np.ndarray, gamma: float, total: float) -> np.ndarray:
+    pull = (gamma * N * k) ** (1 / (gamma + 1))
+    root_z = np.sum(pull / k) / (total + np.sum(1 / k))
+    return (pull / root_z - 1) / k
+
+
+N, D, H = study.columns("patients", "deaths", "hospitals")
+gamma = 2
+k = ((N / D) ** (1 / gamma) - 1) / H
+
+curve = tb.fit_curve(N, D, H, "power", gamma)
+assert np.allclose(curve.rate, k)
+
+# %% [markdown]
+# ## Where it goes negative
+#
+# Nothing in that formula keeps $h_i^*$ above zero. It is negative when $\gamma g_i < z$, which says
+# that even the district's first sliver of hospital would do more good elsewhere. The scarcer
+# hospitals are, the higher $z$ is. Setting $z$ to the smallest $\gamma g_i$ and summing gives the
+# total at which the formula first fails:
+#
+# $$
+# M_0 = \sum_i \frac{1}{k_i}\left[\left(\frac{g_i}{g_{\min}}\right)^{\frac{1}{\gamma+1}} - 1\right].
+# $$
+#
+# Above $M_0$ the formula must agree with `tb.allocate`, which respects the bound. Below it they
+# must part.
+
+# %%
+g = N * k
+threshold = np.sum(((g / g.min()) ** (1 / (gamma + 1)) - 1) / k)
+
+ample, scarce = 2 * threshold + 1, threshold / 4
+assert np.allclose(closed_form(N, k, gamma, ample), tb.allocate(curve, ample).hospitals)
+
+naive, bounded = closed_form(N, k, gamma, scarce), tb.allocate(curve, scarce).hospitals
+print(f"with {scarce:,.1f} hospitals, the formula's lowest is {naive.min():z.3f}")
+print(f"and the solver's is {bounded.min():.3f}")
+
+# %% tags=["hide-input"]
+ax = plots.panel(
+    "The closed form and the bounded optimum, with few hospitals.", plots.GAIN, "$k\\,h^*$", "x"
+)
+plots.points(ax, g, k * naive, plots.RED, marker="v", label="closed form")
+plots.points(ax, g, k * bounded, plots.BLUE, marker="s", label="solver")
+plots.rule(ax, 0)
+caption = f"The power law's optimum for {scarce:,.1f} hospitals, a quarter of $M_0$."
+study.figure("6.2", caption, ax)
+today = "safe" if H.sum() >= threshold else "not safe"
+say(f"""On this table $M_0$ is {threshold:,.1f}, so with today's {H.sum():,.0f} hospitals the formula
+    is {today}. In the figure it is negative in {np.sum(naive < -1e-9):,} of the {H.size:,}
+    districts.""")
+
+# %% [markdown]
+# Clipping the negative values to zero is not a cure. The formula has lent those imaginary
+# hospitals to other districts, so the clipped plan spends more than the total. The solver raises
+# $z$ until the books balance, and every served district gets a little less.
+# [Chapter 7](07_public_centres.ipynb) gives the theory.
+#
+# ## From one extreme to the other
+#
+# What does $\gamma$ do? For large $\gamma$ the fitted rate shrinks, with
+# $k \approx |\ln\phi|/(\gamma H)$, and
+#
+# $$
+# (1 + kh)^{-\gamma} \approx \left(1 + \frac{|\ln\phi|\,h}{\gamma H}\right)^{-\gamma}
+# \longrightarrow e^{-|\ln\phi|\,h/H}.
+# $$
+#
+# The exponential is thus the last member of the family. For small $\gamma$ the rate is huge, the 1
+# hardly counts, and deaths are close to $D\,(h/H)^{-\gamma}$. A 1% rise in hospitals then buys a
+# fall of only $\gamma$% in deaths, and there is little to be saved by any plan.
+
+# %%
+gammas = np.geomspace(0.125, 1024, 14)
+plans = [tb.optimize(study.table, curve="power", gamma=value) for value in gammas]
+limit = tb.optimize(study.table)
+
+far = tb.optimize(study.table, curve="power", gamma=1e7)
+assert np.isclose(far.deaths_after, limit.deaths_after, rtol=1e-4)
+
+# %% tags=["hide-input"]
+label = r"exponent $\gamma$"
+left = plots.panel("The predicted saving against gamma.", label, "deaths saved (%)", "x")
+left.plot(
+    gammas, [round(100 * p.deaths_saved / D.sum(), 9) for p in plans], "o-", label="power law"
+)
+plots.rule(left, round(100 * limit.deaths_saved / D.sum(), 9), "exponential")
+right = plots.panel("Hospitals moved against gamma.", label, "hospitals moved", "x")
+right.plot(gammas, [round(p.hospitals_moved, 9) for p in plans], "o-", label="power law")
+plots.rule(right, round(limit.hospitals_moved, 9), "exponential")
+study.figure(
+    "6.3",
+    "(a) The predicted saving and (b) the hospitals moved, as the shape changes.",
+    left,
+    right,
+)
+listed = [(rf"$\gamma$ = {gammas[i]:g}", plans[i]) for i in (1, 3, 4, 6, 10)]
+show_table(
+    ["curve", "deaths", "saved", "moved", "$z$"],
+    [
+        (name, f"{p.deaths_after:,.1f}", f"{p.deaths_saved / D.sum():z.1%}")
+        + (f"{p.hospitals_moved:,.1f}", f"{p.multiplier:,.2f}")
+        for name, p in [*listed, ("exponential", limit)]
+    ],
+)
+alike = np.sign(plans[3].fitted["hospitals_change"].round(9)) == np.sign(
+    limit.fitted["hospitals_change"].round(9)
+)
+say(rf"""With $\gamma = 1$ the model saves {plans[3].deaths_saved:z,.1f} deaths, where the exponential
+    saves {limit.deaths_saved:z,.1f}. The two plans move {alike.mean():.0%} of the districts in the
+    same direction.""")
+
+# %% [markdown]
+# The *size* of the saving belongs to the shape that we assumed, at least as much as to the data.
+# The *direction* of the moves has a firmer base. Under any of these curves a district's marginal
+# gain today is its deaths per hospital, times a factor that changes slowly with $\phi$.
+#
+# ## Where a power law comes from
+#
+# The paper leaves open which model of walkers and traps gives a power law. Look again at the step
+# in [chapter 2](02_trapping.ipynb) that gave the exponential. We replaced the sites visited, $S$,
+# by their mean, which is fair if everybody covers much the same ground. But a courier and a
+# housebound pensioner do not.
+#
+# Let $S$ vary between patients as a gamma distribution, with shape $\gamma$ and mean
+# $\langle S\rangle$. Writing $\theta = \langle S\rangle/\gamma$, its density is
+# $S^{\gamma-1}e^{-S/\theta}/(\Gamma(\gamma)\,\theta^\gamma)$. For rare traps the survival is
+#
+# $$
+# \left\langle e^{-\lambda S}\right\rangle
+# = \frac{1}{\Gamma(\gamma)\,\theta^\gamma}\int_0^\infty S^{\gamma-1}e^{-(\lambda + 1/\theta)S}\,dS
+# = \left(1 + \frac{\lambda\langle S\rangle}{\gamma}\right)^{-\gamma},
+# $$
+#
+# because the integral is $\Gamma(\gamma)/(\lambda + 1/\theta)^\gamma$. This is exactly the
+# supplement's power law. It also gives $\gamma$ a meaning: the standard deviation of $S$ is
+# $1/\sqrt\gamma$ of its mean. When patients are alike, $\gamma$ is large, and the exponential
+# returns.
+#
+# Let us test this with real walks. We draw a number of sites for each patient, and allow the steps
+# that cover that many sites on average. Then we release everybody among traps, and count those
+# still free when their own time runs out.
+
+# %%
+walkers, mean_sites = 100_000, 300
+wanted = np.random.default_rng(0).gamma(gamma, mean_sites / gamma, size=walkers)
+allowed = np.searchsorted(tb.mean_distinct_sites(np.arange(20_000)), wanted - 0.25)
+
+densities = np.array([0.001, 0.002, 0.004, 0.008, 0.016, 0.032])
+times = [tb.trapping_times(lam, allowed.max(), walkers, seed) for seed, lam in enumerate(densities)]
+survival = np.mean(np.array(times) > allowed, axis=1)
+error = np.sqrt(survival * (1 - survival) / walkers)
+
+law = (1 + densities * mean_sites / gamma) ** -gamma
+assert np.allclose(survival, law, rtol=0.06)
+
+# %% tags=["hide-input"]
+fine = np.linspace(0, densities.max(), 200)
+ax = plots.panel("Simulated survival follows the power law.", plots.LAMBDA, r"survival $\phi$", "y")
+ax.plot(fine, (1 + fine * mean_sites / gamma) ** -gamma, label="power law")
+ax.plot(fine, np.exp(-fine * mean_sites), "--", label="exponential, same mean")
+ax.errorbar(densities, survival, error, fmt="o", ms=5, color=plots.INK, label="simulated walks")
+caption = rf"""Survival when mobility varies between patients, with $\gamma$ = {gamma}. The standard
+    errors are smaller than the points."""
+plots.figure("6.4", caption, ax)
+say(f"""The walks follow the power law to within {abs(survival / law - 1).max():.1%}. We should not
+    expect perfection, since each walk adds a little scatter of its own to $S$. At the highest
+    density {survival[-1]:.2%} of the walkers survive, which is
+    {survival[-1] / np.exp(-densities[-1] * mean_sites):.0f} times what the exponential allows.""")
+
+# %% [markdown]
+# The first hospitals reach the patients who get about. Those who remain are ever harder to reach,
+# and they give the curve its long tail. Real patients surely differ, so there is good reason to
+# think the exponential the most hopeful curve of its family.
+#
+# ## Summary
+#
+# - For any falling, convex shape, the optimum has $-f'(kh^*) = z/g$.
+# - The power law has a closed form, which goes negative when hospitals are scarce.
+# - Large $\gamma$ gives back the exponential, and small $\gamma$ leaves little to save.
+# - Patients whose mobility is gamma-distributed give a power law, of the same $\gamma$.
+#
+# ## Exercises
+#
+# **Exercise 6.1 (pen and paper).** Show that as $\gamma \to 0$ the optimum gives each district
+# hospitals in proportion to its deaths today.
+#
+# <details><summary>Solution</summary>
+#
+# With deaths close to $D\,(h/H)^{-\gamma}$, the marginal gain is $\gamma D H^\gamma h^{-\gamma-1}$.
+# Setting it to $z$ gives $h^* \propto (D H^\gamma)^{1/(\gamma+1)}$, which tends to $D$. The plan
+# still moves hospitals, although it saves next to nothing.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+patients, deaths, hospitals = np.array([[400, 150, 60], [30, 6, 4], [2, 2, 1]])
+flat = tb.allocate(tb.fit_curve(patients, deaths, hospitals, "power", 0.01), total=5)
+assert np.allclose(flat.hospitals, 5 * deaths / deaths.sum(), rtol=0.02)
+print(flat.hospitals.round(2), "against", 5 * deaths / deaths.sum())
+
+# %% [markdown]
+# **Exercise 6.2 (code).** Suppose that half of today's deaths would happen however many hospitals
+# there were. Write that curve with `tb.Custom`, and hand it to `tb.optimize`.
+#
+# <details><summary>Solution</summary>
+#
+# Set half the deaths aside as a constant, and fit an exponential to the rest. `tb.optimize` accepts
+# a function that makes the curve, and checks that it passes through today's deaths.
+#
+# </details>
+
+
+# %% tags=["hide-cell"]
+def with_floor(N: np.ndarray, D: np.ndarray, H: np.ndarray) -> tb.Curve:
+    rest = tb.fit_curve(N - D / 2, D / 2, H)
+    return tb.Custom(lambda h: D / 2 + rest.deaths(h), rest.slope)
+
+
+floored = tb.optimize(study.table, curve=with_floor)
+assert D.sum() / 2 < floored.deaths_after <= D.sum() + 1e-6
+print(f"saved: {floored.deaths_saved:z,.1f}, against {limit.deaths_saved:z,.1f} with no floor")
+
+# %% [markdown]
+# **Exercise 6.3 (open-ended).** You must choose a plan without knowing the shape. How would you
+# choose? Try judging each curve's plan by the other curves.
+#
+# <details><summary>Solution</summary>
+#
+# The table has a row for each plan, and a column for the curve that turns out to be true. Each
+# column is largest on the diagonal. A cautious planner might take the row whose worst entry is
+# best, or the one that falls least short of the diagonal.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+options = {"exponential": ("exponential",), "power, 2": ("power", 2), "power, 0.5": ("power", 0.5)}
+curves = [tb.fit_curve(N, D, H, *shape) for shape in options.values()]
+choices = [tb.allocate(believed, H.sum()).hospitals for believed in curves]
+saved = np.array([[D.sum() - true.deaths(h).sum() for true in curves] for h in choices])
+assert np.allclose(saved.max(axis=0), saved.diagonal(), atol=1e-6)
+rows = [[name, *(f"{x:z,.1f}" for x in row)] for name, row in zip(options, saved, strict=True)]
+show_table(["deaths saved by the plan for", *options], rows)

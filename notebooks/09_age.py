@@ -1,0 +1,343 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Patients of different ages
+#
+# Tuberculosis kills the old far more readily than the young. A district's fatality rate is therefore
+# a blend of very different risks, and one exponential cannot follow a blend. **Does the plan change
+# when each age group has its own curve, and when the groups are not counted alike?** A follow-up by
+# [Kwon, Lee, Lee and Son](../book/references.md) brings age into the model.
+#
+# By the end of this chapter you will be able to
+#
+# - reconstruct each district's counts by age from published shares;
+# - fit a curve to each group, and optimise their sum;
+# - say what happens to a group that no curve fits;
+# - weight the groups, and report the result honestly.
+
+# %%
+import numpy as np
+import pandas as pd
+
+import tbopt_helpers as tb
+from tbopt_helpers.pages import load_study, plots, say, show_table
+
+study = load_study()
+study.introduce()
+
+# %% [markdown]
+# ## Counts from shares
+#
+# The follow-up's tables do not give each district's patients by age. They give the age *shares* of
+# its whole province: a share $n_j$ of the patients and a share $d_j$ of the deaths fall in age group
+# $j$. Supposing that each district resembles its province, we reconstruct
+#
+# $$
+# N_{ij} = N_i\,n_j, \qquad D_{ij} = D_i\,d_j,
+# \qquad \phi_{ij} = \frac{D_{ij}}{N_{ij}} = \phi_i\,\frac{d_j}{n_j}.
+# $$
+#
+# Each group's rate is the district's rate times a factor that is the same throughout the province.
+# The reconstructed counts are fractions of people, which does no harm.
+#
+# The model keeps five groups: the forties, fifties, sixties, seventies, and those of 80 and over.
+# Deaths under 40 are too few to fit. In a table the shares are the columns `n40_49` to `n80_` and
+# `d40_49` to `d80_`. We begin with three invented districts, which differ only in size and risk.
+
+# %%
+n = np.array([0.14, 0.18, 0.14, 0.17, 0.12])  # shares of patients, from the forties up
+d = np.array([0.03, 0.09, 0.12, 0.30, 0.44])  # shares of deaths
+
+small = pd.DataFrame({"district": ["A", "B", "C"], "patients": [500, 200, 60]})
+small = small.assign(deaths=[20, 16, 9], hospitals=[4, 2, 1])
+for age, patients_share, deaths_share in zip(tb.MODELLED_AGES, n, d, strict=True):
+    small[f"n{age}"], small[f"d{age}"] = patients_share, deaths_share
+
+N_age, D_age = np.outer(n, small["patients"]), np.outer(d, small["deaths"])
+print("fatality rates in B:", (D_age / N_age)[:, 1].round(3))
+
+# %% [markdown]
+# ## A sum of exponentials
+#
+# All ages share the district's hospitals, but each group gets its own rate, fitted through its own
+# point just as in [chapter 4](04_optimum.ipynb):
+#
+# $$
+# E_i(h) = R_i + \sum_j N_{ij}\,e^{-k_{ij} h}, \qquad k_{ij} = \frac{|\ln\phi_{ij}|}{H_i}.
+# $$
+#
+# Here $R_i$ is the rest of the district's deaths, those outside the five groups. We hold it fixed.
+# That has no effect on the plan, and it keeps $E_i(H_i)$ equal to the observed $D_i$, so that totals
+# can be compared with the earlier chapters.
+#
+# A sum of falling, convex curves is falling and convex. So the optimum once more gives every served
+# district the same marginal gain:
+#
+# $$
+# \sum_j N_{ij}\,k_{ij}\,e^{-k_{ij} h_i^*} = z .
+# $$
+#
+# This time we cannot solve for $h_i^*$ on paper. We do not need to. The left side falls as $h$ grows,
+# so for a trial $z$ bisection finds each district's $h$. Their sum falls as $z$ grows, so a second
+# bisection finds $z$. That is how `tb.allocate` treats any curve, given its value and its slope.
+
+# %%
+k_age = np.log(N_age / D_age) / small["hospitals"].to_numpy()
+rest = small["deaths"].to_numpy() - D_age.sum(axis=0)
+
+blend = tb.Custom(
+    deaths=lambda h: rest + np.sum(N_age * np.exp(-k_age * h), axis=0),
+    slope=lambda h: -np.sum(N_age * k_age * np.exp(-k_age * h), axis=0),
+)
+best = tb.allocate(blend, total=7)
+
+assert np.allclose(-blend.slope(best.hospitals), best.multiplier)
+assert np.isclose(tb.optimize(small, by_age=True).deaths_after, best.deaths)
+print(f"hospitals {best.hospitals.round(2)}, deaths {best.deaths:.2f}")
+
+# %% tags=["hide-input"]
+ages = [age.replace("_", "–") if age[-1] != "_" else "80+" for age in tb.MODELLED_AGES]
+x = np.linspace(0, 6, 121)
+parts = N_age[:, 1, None] * np.exp(-k_age[:, 1, None] * x)
+left = plots.panel(
+    "Deaths in five age groups against hospitals.", "hospitals $h$", "deaths in the group", "y"
+)
+for age, part, style in zip(ages, parts, ("-", "--", "-.", ":", "-"), strict=True):
+    left.plot(x, part, style, label=age)
+right = plots.panel(
+    "Their sum, beside a single exponential.", "hospitals $h$", "deaths in the district", "y"
+)
+right.plot(x, rest[1] + parts.sum(axis=0), label="by age")
+right.plot(x, tb.fit_curve([200], [16], [2]).deaths(x), "--", label="one curve")
+right.plot(2, 16, "o", color=plots.INK)
+caption = "The invented district B. (a) A curve for each age group. (b) Their sum, and the curve of chapter 4."
+plots.figure("9.1", caption, left, right)
+
+# %% [markdown]
+# Each group is a straight line on these axes, and the oldest has the gentlest slope. As hospitals
+# are added, the deaths that remain are more and more those of the old, whom hospitals help least. So
+# the sum bends, and lies above the single exponential to the right of today's point. We met the same
+# effect in [chapter 6](06_power_law.ipynb): a mixture of exponentials has a longer tail than one.
+#
+# The bend also lowers today's marginal gain. That gain is $\sum_j D_{ij}|\ln\phi_{ij}|/H_i$, an
+# average of the logarithms weighted by deaths, and most deaths fall in the groups whose logarithm is
+# smallest. Expect the age model to be the more modest of the two.
+#
+# ## Groups that no curve fits
+#
+# Reconstruction can give a rate that the model cannot use.
+#
+# - **A rate of 0** arises if nobody of that age died in the province. The fitted $k$ would be
+#   infinite.
+# - **A rate of 1 or more** arises if a district's high rate is multiplied by a large $d_j/n_j$. The
+#   fitted $k$ would be zero or negative, and a negative $k$ would have hospitals killing people.
+#
+# The library treats both cases alike. The group gets no curve, and its reconstructed deaths join
+# $R_i$, where no plan changes them. The district's other groups are fitted as usual, and the plan's
+# notes count the groups that were held. A district with no group left is not fitted at all. Let us
+# provoke both cases, by giving district C many deaths and none of them in the forties.
+
+# %%
+odd = small.assign(deaths=[20, 16, 18], d40_49=[0.03, 0.03, 0])
+groups = tb.age_groups(odd)
+print("rates in C:", (groups.deaths / groups.patients)[:, 2].round(2))
+print("fitted:    ", groups.fitted[:, 2])
+
+model = tb.fit_model(odd, by_age=True)
+held = 18 - groups.deaths[groups.fitted[:, 2], 2].sum()
+assert np.allclose(model.curve.deaths(model.hospitals), odd["deaths"])
+assert np.isclose(model.curve.deaths(np.full(3, 1e4))[2], held)
+print(f"deaths in C that no number of hospitals prevents: {held:.2f}")
+
+# %% [markdown]
+# The rule is continuous at the upper end. As a group's rate nears 1 its curve flattens, and a flat
+# curve is just what holding it fixed means. Even so, a rate above 1 is a sign that the province's
+# shares do not suit that district.
+#
+# ## The table, by age
+#
+# Now for the whole table. To compare like with like, we run the single-curve model on the same
+# districts, and then judge its plan by the age model's curves.
+
+# %%
+if study.has("ages"):
+    model = tb.fit_model(study.table, by_age=True)
+    table = study.table[model.used]
+    groups = tb.age_groups(table)
+
+    plain, aged = tb.optimize(table), tb.optimize(table, by_age=True)
+    judged = model.curve.deaths(plain.table["hospitals_optimal"].to_numpy()).sum()
+    assert aged.deaths_after <= judged + 1e-6
+
+# %% tags=["hide-input"]
+if study.has("ages", quiet=True):
+    patients, deaths = groups.patients.sum(axis=1), groups.deaths.sum(axis=1)
+    left = plots.panel("Bar chart of the fatality rate by age group.", "age", plots.PHI)
+    left.bar(ages, deaths / np.where(patients > 0, patients, np.nan))
+    one, five = (p.table["hospitals_change"].to_numpy().round(9) for p in (plain, aged))
+    alt = "Each district's change in hospitals under the two models."
+    right = plots.panel(alt, "change in hospitals, one curve", "change in hospitals, by age")
+    plots.points(right, one, five, plots.BLUE, label="districts")
+    right.axline((0, 0), slope=1, color=plots.INK, lw=1, ls="--", label="no difference")
+    caption = "(a) The reconstructed fatality rate by age. (b) The two plans, district by district."
+    study.figure("9.2", caption, left, right)
+    show_table(
+        ["model", "deaths", "saved", "moved", "$z$"],
+        [
+            (name, f"{p.deaths_after:,.1f}", f"{p.deaths_saved / p.deaths_before:z.1%}")
+            + (f"{p.hospitals_moved:,.1f}", f"{p.multiplier:.2f}")
+            for name, p in (("one curve", plain), ("by age", aged))
+        ],
+    )
+    say(f"""The five groups hold {deaths.sum() / aged.deaths_before:.0%} of the deaths. Of the
+        {groups.fitted.size:,} district groups, {np.sum(~groups.fitted):,} had no curve. The two plans
+        move {np.mean(np.sign(one) == np.sign(five)):.0%} of the districts in the same direction. If
+        the age model is right, then following the single-curve plan instead costs
+        {judged - aged.deaths_after:z,.1f} deaths.""")
+
+# %% [markdown]
+# Keep two questions apart when you read that table. One is how far the *predicted saving* depends on
+# the model, and the other is how far the *plan* does. Points near the dashed line mean that the plan
+# hardly cares, even if the prediction does. Some likeness is built in. Shares taken from the province
+# cannot reveal that one district's patients are older than its neighbour's.
+#
+# ## Counting ages differently
+#
+# So far a death at 45 and a death at 90 have counted the same. A planner who thinks in years of life
+# would count the first for more. One who puts the most vulnerable first might do the opposite. Either
+# view is a set of **weights** $W_j$, and the quantity to minimise becomes
+#
+# $$
+# \sum_i\sum_j W_j\,N_{ij}\,e^{-k_{ij} h_i}.
+# $$
+#
+# This is again separable and convex, as long as no weight is negative. The weights are a judgement of
+# value, and no data can supply them. We try two made-up sets, which lean opposite ways.
+
+# %%
+views = {
+    "equal": [1, 1, 1, 1, 1],
+    "younger first": [5, 4, 3, 2, 1],
+    "older first": [1, 2, 3, 4, 5],
+}
+
+if study.has("ages"):
+    plans = {
+        view: tb.optimize(table, by_age=True, weights=dict(zip(tb.MODELLED_AGES, W, strict=True)))
+        for view, W in views.items()
+    }
+    assert all(plan.deaths_after >= aged.deaths_after - 1e-6 for plan in plans.values())
+
+# %% tags=["remove-input"]
+if study.has("ages", quiet=True):
+    rows = []
+    for view, plan in plans.items():
+        share = plan.table["hospitals_optimal"].to_numpy() / model.hospitals
+        rate = np.divide(
+            groups.deaths, groups.patients, out=np.ones(groups.deaths.shape), where=groups.fitted
+        )
+        after = np.where(groups.fitted, groups.patients * rate**share, groups.deaths).sum(axis=1)
+        apart = abs(plan.table["hospitals_optimal"] - aged.table["hospitals_optimal"]).sum() / 2
+        rows.append(
+            (
+                view,
+                f"{after[:2].sum():,.1f}",
+                f"{after[3:].sum():,.1f}",
+                f"{plan.deaths_after:,.1f}",
+                f"{apart:,.1f}",
+            )
+        )
+    show_table(
+        [
+            "weights",
+            "deaths at 40–59",
+            "deaths at 70+",
+            "all deaths",
+            "hospitals placed differently",
+        ],
+        rows,
+    )
+
+# %% [markdown]
+# The plan always reports deaths as people, never as weighted scores. So unequal weights can only raise
+# the total, and the rise is the price of the preference, like the price of fairness in
+# [chapter 8](08_planning.ipynb). Weights have a weak lever here. A hospital serves every age in its
+# district, and they can favour one age only by favouring the districts where that age gains most.
+#
+# The library's age model has been checked against the follow-up's own allocation for real Korean
+# districts. [The manual](../book/manual/checks.md) gives the result.
+#
+# ## Summary
+#
+# - Provincial shares turn a district's two counts into counts by age.
+# - Each group from 40 up gets its own exponential. Their sum is convex, so the same solver applies.
+# - A group whose rate is 0, or at least 1, keeps its deaths and has no say in the plan.
+# - Weights express values. They change what is minimised, and not how deaths are reported.
+#
+# ## Exercises
+#
+# **Exercise 9.1 (pen and paper).** Suppose that everybody is 40 or over, and that $d_j = n_j$ in every
+# group. Show that the age model is then the model of chapter 4.
+#
+# <details><summary>Solution</summary>
+#
+# Every group has the rate $\phi_i$, and so the same $k_i$. The exponential comes out of the sum, and
+# what is left is $\sum_j N_{ij} = N_i$, with $R_i = 0$. Age matters only when risk differs by age.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+shares = {prefix + age: 0.2 for prefix in "nd" for age in tb.MODELLED_AGES}
+alike = tb.optimize(small.assign(**shares), by_age=True)
+assert np.allclose(alike.table["hospitals_optimal"], tb.optimize(small).table["hospitals_optimal"])
+print(
+    f"deaths {alike.deaths_after:.4f} by age, {tb.optimize(small).deaths_after:.4f} with one curve"
+)
+
+# %% [markdown]
+# **Exercise 9.2 (code).** Multiply all five weights by ten. Predict what happens to the plan, to the
+# deaths and to $z$, and then check.
+#
+# <details><summary>Solution</summary>
+#
+# Every marginal gain grows tenfold, so they are equal at the same allocation. The deaths do not change.
+# The multiplier grows tenfold, because it is measured in weighted deaths. Only ratios of weights matter.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+tenfold = tb.optimize(small, by_age=True, weights=dict.fromkeys(tb.MODELLED_AGES, 10))
+assert np.allclose(tenfold.table["hospitals_optimal"], best.hospitals)
+assert np.isclose(tenfold.multiplier, 10 * best.multiplier)
+print(f"z = {tenfold.multiplier:.2f}, against {best.multiplier:.2f}")
+
+# %% [markdown]
+# **Exercise 9.3 (open-ended).** A district can have a high fatality rate merely because its patients
+# are old. Build two districts with the same hospitals, patients and risk at every age, but different
+# age mixes. Does the age model see through the difference? Should it?
+#
+# <details><summary>Solution</summary>
+#
+# It does not see through it. Both models send hospitals to the older district, which has more deaths.
+# That is right if hospitals can prevent those deaths, and wrong if frail patients would die whatever
+# their access. The age model assumes the first, since each of its curves still falls to zero.
+#
+# </details>
+
+# %% tags=["hide-cell"]
+risk = np.array([0.01, 0.02, 0.04, 0.09, 0.20])
+mix = np.array([[0.3, 0.3, 0.2, 0.1, 0.1], [0.1, 0.1, 0.2, 0.3, 0.3]])
+towns = pd.DataFrame({"district": ["young", "old"], "patients": 300, "hospitals": 3})
+towns["deaths"] = 300 * mix @ risk
+towns[[f"n{age}" for age in tb.MODELLED_AGES]] = mix
+towns[[f"d{age}" for age in tb.MODELLED_AGES]] = mix * risk / (mix @ risk)[:, None]
+for by_age in (False, True):
+    young, old = tb.optimize(towns, by_age=by_age).table["hospitals_optimal"]
+    assert old > young
+    print(f"by_age={by_age}: {young:.2f} hospitals for the young town, {old:.2f} for the old")
