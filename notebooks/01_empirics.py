@@ -27,7 +27,15 @@
 import numpy as np
 
 import tbopt_helpers as tb
-from tbopt_helpers.pages import literal, load_study, panels, paper, plots, say, show_table
+from tbopt_helpers.pages import (
+    literal,
+    load_study,
+    panels,
+    paper,
+    plots,
+    say,
+    show_table,
+)
 
 study = load_study()
 study.introduce()
@@ -40,12 +48,16 @@ study.introduce()
 
 # %% tags=["remove-input"]
 top = study.table.head(5)
-counts = [name for name in ("patients", "deaths", "hospitals", "area_km2") if name in top]
+counts = [
+    name for name in ("patients", "deaths", "hospitals", "area_km2") if name in top
+]
 show_table(
     ["district", *map(literal, counts)],
     [
         [literal(name), *(f"{value:,g}".replace("nan", "–") for value in values)]
-        for name, values in zip(tb.labels(top), top[counts].to_numpy(float), strict=True)
+        for name, values in zip(
+            tb.labels(top), top[counts].to_numpy(float), strict=True
+        )
     ],
 )
 
@@ -78,18 +90,23 @@ say(f"""In all, this table has {N.sum():,.0f} patients, {D.sum():,.0f} deaths an
     {np.nanmax(phi):.3f}. The paper's table has {paper["districts"]} districts,
     {paper["fitted_districts"]} of them fitted, with rates from {paper["phi_low"]} to
     {paper["phi_high"]}.""")
+if np.any(D > N):
+    say(f"""Deaths exceed patients in {np.sum(D > N):,} of the districts. That can happen when the
+        two come from different registers, or when those who die fell ill in an earlier year.""")
 
 # %% tags=["hide-input"]
 if study.has("map"):
     ax = plots.choropleth(
         "Map of the districts, shaded by fatality rate.", study.map, phi, plots.PHI
     )
-    study.figure("1.1", "The fatality rate by district. Darker is deadlier.", ax, paper="1a")
+    study.figure(
+        "1.1", "The fatality rate by district. Darker is deadlier.", ax, paper="1a"
+    )
 
 # %% tags=["remove-input"]
 say(f"""Read any map of rates with suspicion. The eye goes to large districts, whatever their
-    population, and extreme rates are easiest to reach with few patients. Half of the districts
-    here have at most {np.median(D):,g} deaths, and chance alone moves a count of $n$ by about
+    population, and extreme rates are easiest to reach with few patients. The median count of
+    deaths here is {np.median(D):,g}, and chance alone moves a count of $n$ by about
     $\\sqrt n$ from one year to the next.""")
 
 # %% [markdown]
@@ -263,7 +280,9 @@ n = np.array([20.0, 60, 150, 400, 900])  # patients
 area = np.array([900.0, 600, 200, 50, 20])
 
 profit = tb.Custom(lambda h: -np.sqrt(n * h), lambda h: -np.sqrt(n / h) / 2)
-travel = tb.Custom(lambda h: n * np.sqrt(area / h), lambda h: -n * np.sqrt(area / h**3) / 2)
+travel = tb.Custom(
+    lambda h: n * np.sqrt(area / h), lambda h: -n * np.sqrt(area / h**3) / 2
+)
 
 for name, cost, alpha in (("profit", profit, 1), ("travel", travel, 2 / 3)):
     h = tb.allocate(cost, total=20).hospitals
@@ -345,7 +364,9 @@ if study.has("area_km2", "population"):
 
 # %% tags=["hide-cell"]
 beta = 2
-steep = tb.Custom(lambda h: n * (area / h) ** beta, lambda h: -beta * n * (area / h) ** beta / h)
+steep = tb.Custom(
+    lambda h: n * (area / h) ** beta, lambda h: -beta * n * (area / h) ** beta / h
+)
 h = tb.allocate(steep, total=20).hospitals
 slope = tb.scaling(n / area, h / area, bins=None).exponent
 assert np.isclose(slope, 1 / (1 + beta))

@@ -52,7 +52,9 @@ path = walk(2000, rng) + 100  # from the middle of the lattice
 caught = np.flatnonzero(is_trap[path[:, 0], path[:, 1]])[0]
 path = path[: caught + 1]
 
-print(f"caught on step {caught}, having seen {len(np.unique(path, axis=0))} distinct sites")
+print(
+    f"caught on step {caught}, having seen {len(np.unique(path, axis=0))} distinct sites"
+)
 
 # %% tags=["hide-input"]
 ax = plots.panel(
@@ -65,7 +67,9 @@ ax.plot(*path[-1], "o", color=plots.INK, mfc="none", ms=15, label="caught")
 low, high = path.min(axis=0) - 8, path.max(axis=0) + 8
 ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
 ax.set(xlabel="$x$ (sites)", ylabel="$y$ (sites)")
-plots.figure("2.1", "One simulated walk, from its start to the first trap that it meets.", ax)
+plots.figure(
+    "2.1", "One simulated walk, from its start to the first trap that it meets.", ax
+)
 
 # %% [markdown]
 # The walker keeps crossing its own track, and a step onto old ground cannot find a trap. What
@@ -123,8 +127,16 @@ series = np.pi * steps / L * (1 + 0.42278 / L - 0.46619 / L**2)
 show_table(
     ["steps", "exact", "simulated", "series", "paper's formula"],
     [
-        (f"{t:,}", f"{e:,.3f}", f"{s:,.1f} ± {se:.1f}", f"{a / e - 1:+.2%}", f"{p / e - 1:+.2%}")
-        for t, e, s, se, a, p in zip(steps, exact, simulated, error, series, papers, strict=True)
+        (
+            f"{t:,}",
+            f"{e:,.3f}",
+            f"{s:,.1f} ± {se:.1f}",
+            f"{a / e - 1:+.2%}",
+            f"{p / e - 1:+.2%}",
+        )
+        for t, e, s, se, a, p in zip(
+            steps, exact, simulated, error, series, papers, strict=True
+        )
     ],
 )
 say(f"""The last two columns are errors relative to the exact mean. The simulation agrees within
@@ -162,7 +174,9 @@ say(f"""The last two columns are errors relative to the exact mean. The simulati
 tau, walkers = 1000, 400_000
 densities = np.array([0.001, 0.002, 0.004, 0.008, 0.012, 0.016, 0.020, 0.025])
 
-times = [tb.trapping_times(lam, tau, walkers, seed) for seed, lam in enumerate(densities)]
+times = [
+    tb.trapping_times(lam, tau, walkers, seed) for seed, lam in enumerate(densities)
+]
 direct = np.mean(np.array(times) > tau, axis=1)
 direct_error = np.sqrt(direct * (1 - direct) / walkers)
 
@@ -184,10 +198,18 @@ label = r"trap density $\lambda$"
 left = plots.panel(
     "Survival against trap density, by four methods.", label, r"survival $\phi$", "y"
 )
-right = plots.panel("Each method over the first-cumulant form.", label, "ratio to first cumulant")
+right = plots.panel(
+    "Each method over the first-cumulant form.", label, "ratio to first cumulant"
+)
 for ax, unit in ((left, 1), (right, cumulant)):
     ax.errorbar(
-        densities, direct / unit, direct_error / unit, fmt="o", ms=4, c=plots.INK, label="direct"
+        densities,
+        direct / unit,
+        direct_error / unit,
+        fmt="o",
+        ms=4,
+        c=plots.INK,
+        label="direct",
     )
     low, high = (averaged - averaged_error) / unit, (averaged + averaged_error) / unit
     ax.fill_between(densities, low, high, color=plots.BLUE, alpha=0.3, lw=0)
@@ -200,7 +222,13 @@ plots.figure("2.2", caption, left, right)
 
 # %% tags=["remove-input"]
 show_table(
-    [r"$\lambda$", "direct", r"$\langle(1-\lambda)^S\rangle$", "first cumulant", "paper's formula"],
+    [
+        r"$\lambda$",
+        "direct",
+        r"$\langle(1-\lambda)^S\rangle$",
+        "first cumulant",
+        "paper's formula",
+    ],
     [
         (densities[i], f"{100 * direct[i]:.3f} ± {100 * direct_error[i]:.3f}")
         + (
@@ -284,9 +312,14 @@ assert np.allclose(doubled[A > 0], curve.deaths(2 * H)[A > 0])
 # %% tags=["hide-input"]
 if study.has("area_km2"):
     order = np.argsort(eta_tilde)[: np.sum(A > 0)]
-    chosen = dict(zip("ABC", order[np.unique([0, order.size // 2, order.size - 1])], strict=False))
+    chosen = dict(
+        zip("ABC", order[np.unique([0, order.size // 2, order.size - 1])], strict=False)
+    )
     ax = plots.panel(
-        "Fatality curves of districts, each through one point.", plots.ETA, plots.PHI, "x"
+        "Fatality curves of districts, each through one point.",
+        plots.ETA,
+        plots.PHI,
+        "x",
     )
     grid = np.geomspace(np.nanmin(eta_tilde) / 30, np.nanmax(eta_tilde) * 10, 300)
     for (letter, i), style in zip(chosen.items(), ("-", "--", ":"), strict=False):
@@ -363,9 +396,14 @@ print(f"after 3 steps {sum(q[:4]):.3f}, after 100 steps {sum(q):.3f}")
 # %% tags=["hide-cell"]
 u = -np.log1p(-densities)
 second = np.exp(-u * S.mean() + u**2 * S.var() / 2)
-first_error, second_error = abs(cumulant / averaged - 1).max(), abs(second / averaged - 1).max()
+first_error, second_error = (
+    abs(cumulant / averaged - 1).max(),
+    abs(second / averaged - 1).max(),
+)
 assert second_error < first_error / 5
-print(f"largest error: {first_error:.0%} with one cumulant, {second_error:.0%} with two")
+print(
+    f"largest error: {first_error:.0%} with one cumulant, {second_error:.0%} with two"
+)
 
 # %% [markdown]
 # **Exercise 2.3 (open-ended).** People do not walk at random. They go home. Change the walk to

@@ -100,7 +100,9 @@ print("step lengths in metres:", (1000 * a).round(1))
 # apart. This estimate uses neither deaths nor hospitals.
 
 # %%
-N, D, H, A, B = study.columns("patients", "deaths", "hospitals", "area_km2", "businesses")
+N, D, H, A, B = study.columns(
+    "patients", "deaths", "hospitals", "area_km2", "businesses"
+)
 phi, eta, rho = D / N, H / A, N / A
 eta_tilde = eta / -np.log(phi)
 
@@ -256,7 +258,11 @@ if study.has("area_km2"):
             )
         ],
     )
-    verdict = "below 1 in every district" if np.nanmax(validity) < 1 else "not below 1 everywhere"
+    verdict = (
+        "below 1 in every district"
+        if np.nanmax(validity) < 1
+        else "not below 1 everywhere"
+    )
     say(f"""The number in the last row is {verdict}. The paper reports a range of
         {paper["validity_low"]} to {paper["validity_high"]}, and takes it as support for the
         exponential.""")
@@ -332,9 +338,13 @@ rng = np.random.default_rng(0)
 invented = rng.lognormal(-5, 1.5, size=100)
 true_steps = step_length(invented, 5000)
 fits = [
-    tb.fit_travel_distance(invented, true_steps * rng.lognormal(0, 0.5, 100)) for _ in range(200)
+    tb.fit_travel_distance(invented, true_steps * rng.lognormal(0, 0.5, 100))
+    for _ in range(200)
 ]
-spread, claimed = np.std([fit.distance for fit in fits]), np.mean([fit.error for fit in fits])
+spread, claimed = (
+    np.std([fit.distance for fit in fits]),
+    np.mean([fit.error for fit in fits]),
+)
 assert 0.85 < claimed / spread < 1.15
 print(f"spread of the fits {spread:.0f} km, mean standard error {claimed:.0f} km")
 
@@ -355,6 +365,8 @@ if study.has("area_km2", "businesses"):
     blind = (eta / -np.log(D.sum() / N.sum()))[both]
     refit = tb.fit_travel_distance(blind, a_b[both])
     gap = np.mean(np.log(step_length(blind, refit.distance) / a_b[both]) ** 2)
-    assert gap <= np.mean(np.log(step_length(blind, 2 * refit.distance) / a_b[both]) ** 2)
+    assert gap <= np.mean(
+        np.log(step_length(blind, 2 * refit.distance) / a_b[both]) ** 2
+    )
     print(f"observed rates: {best} km, misfit {misfit(distance):.3f}")
     print(f"one pooled rate: {refit} km, misfit {gap:.3f}")

@@ -84,12 +84,17 @@ pair, share = tb.Exponential([400, 120], [0.8, 1.2]), np.linspace(2, 5, 200)
 splits, even = np.c_[share, 6 - share], tb.allocate(pair, 6)
 label = "hospitals in the first district"
 left = plots.panel(
-    "Two marginal gains that cross at the best split.", label, "deaths averted per hospital", "y"
+    "Two marginal gains that cross at the best split.",
+    label,
+    "deaths averted per hospital",
+    "y",
 )
 left.plot(share, -pair.slope(splits)[:, 0], label="first district")
 left.plot(share, -pair.slope(splits)[:, 1], "--", label="second district")
 left.plot(even.hospitals[0], even.multiplier, "o", color=plots.INK)
-right = plots.panel("Total deaths, lowest at the same split.", label, "deaths in both districts")
+right = plots.panel(
+    "Total deaths, lowest at the same split.", label, "deaths in both districts"
+)
 right.plot(share, pair.deaths(splits).sum(axis=1), color=plots.INK, label="total")
 right.plot(even.hospitals[0], even.deaths, "o", color=plots.INK, label="optimum")
 caption = f"""Two invented districts. (a) Their marginal gains cross where the first has
@@ -130,7 +135,7 @@ plots.figure("4.1", caption, left, right)
 #
 # The formula has one flaw. If $g_i < z$ it gives the district a negative number of hospitals.
 # That did not happen in the paper's table, but it does in others. Such a district should get
-# none, and the rest must share the total without it. So we drop the negative districts and solve
+# none, and the rest, which we call **served**, must share the total without it. So we drop the negative districts and solve
 # again, until none is left. [Chapter 7](07_public_centres.ipynb) proves that the result is optimal.
 
 
@@ -192,7 +197,8 @@ print(f"deaths averted per extra hospital: {averted:.2f}")
 #
 # Measured in units of $\tilde\eta$, a district's hospital density is $k h$. The result says that
 # this depends on $g$ alone, whatever the district's size. Plotted against $g$, today's districts
-# may lie anywhere, but the optimal ones must fall on a single line.
+# may lie anywhere, but the optimal ones must fall on a single line,
+# unless they are left with no hospital at all.
 
 # %% tags=["hide-input"]
 study.figure(
@@ -304,13 +310,21 @@ if study.has("area_km2"):
     say(rf"""The ratio of hospitals has a correlation of {tb.correlation(np.log(rho), ratio)} with
         $\ln\rho$. The paper sees none in Korea, so there the advice is not simply to favour the
         cities, or the countryside.""")
-    label, fall = r"optimal hospital density $\eta^*$ (km$^{-2}$)", tb.scaling(eta_best, phi_best)
+    label, fall = (
+        r"optimal hospital density $\eta^*$ (km$^{-2}$)",
+        tb.scaling(eta_best, phi_best),
+    )
     study.figure(
         "4.6",
         "At the optimum: (a) hospital density against patient density, and (b) fatality against hospital density.",
         panels.cloud(rho, eta_best, alpha_best, label),
         panels.cloud(
-            eta_best, phi_best, fall, r"optimal fatality rate $\phi^*$", label, line=False
+            eta_best,
+            phi_best,
+            fall,
+            r"optimal fatality rate $\phi^*$",
+            label,
+            line=False,
         ),
         paper="S2a, S2b",
     )
@@ -382,4 +396,6 @@ print(f"{many:,.1f} hospitals in place of {H.sum():,.0f}")
 equal = H.sum() * (1 / k) / np.sum(1 / k)
 rates = np.exp(-k * equal)
 assert np.allclose(rates, rates[0]) and np.sum(N * rates) >= deaths.sum() - 1e-9
-print(f"one rate of {rates[0]:.4f}: {np.sum(N * rates):,.1f} deaths, against {deaths.sum():,.1f}")
+print(
+    f"one rate of {rates[0]:.4f}: {np.sum(N * rates):,.1f} deaths, against {deaths.sum():,.1f}"
+)

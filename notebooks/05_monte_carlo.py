@@ -42,7 +42,9 @@ study.introduce()
 
 
 # %%
-def search(N: np.ndarray, k: np.ndarray, start: np.ndarray, step: float, sweeps: int) -> np.ndarray:
+def search(
+    N: np.ndarray, k: np.ndarray, start: np.ndarray, step: float, sweeps: int
+) -> np.ndarray:
     h, rng = start.astype(float), np.random.default_rng(0)
     for i, j in rng.integers(h.size, size=(sweeps * h.size, 2)):
         if i != j and h[i] - step > 0:
@@ -84,10 +86,14 @@ run = tb.relocate(curve, H, step=0.01, sweeps=10_000, seed=0)
 
 assert np.isclose(run.hospitals.sum(), H.sum()) and run.deaths >= exact.deaths - 1e-9
 print(f"Monte Carlo: {run.deaths:,.4f} deaths\nexact:       {exact.deaths:,.4f}")
-print(f"largest gap in a district: {abs(run.hospitals - exact.hospitals).max():.4f} hospitals")
+print(
+    f"largest gap in a district: {abs(run.hospitals - exact.hospitals).max():.4f} hospitals"
+)
 
 # %% tags=["hide-input"]
-time = np.where(run.sweeps > 0, run.sweeps, np.nan)  # the start has no place on a logarithmic axis
+time = np.where(
+    run.sweeps > 0, run.sweeps, np.nan
+)  # the start has no place on a logarithmic axis
 left = plots.panel(
     "Total deaths against sweeps, with the exact minimum.", "sweeps", "deaths $E$", "x"
 )
@@ -96,18 +102,22 @@ plots.rule(left, exact.deaths, "exact minimum")
 served = np.flatnonzero(exact.hospitals >= min(0.5, exact.hospitals.max()))
 order = served[np.argsort(H[served] / exact.hospitals[served], kind="stable")]
 chosen = dict(
-    zip("ABCD", order[np.unique(np.linspace(0, order.size - 1, 4).astype(int))], strict=False)
+    zip(
+        "ABCD",
+        order[np.unique(np.linspace(0, order.size - 1, 4).astype(int))],
+        strict=False,
+    )
 )
 right = plots.panel(
     "Some districts' hospitals against sweeps.", "sweeps", "hospitals / optimal", "x"
 )
 for (letter, i), style in zip(chosen.items(), ("-", "--", "-.", ":"), strict=False):
-    right.plot(time, run.hospitals_trace[:, i] / exact.hospitals[i], style, label=letter)
+    right.plot(
+        time, run.hospitals_trace[:, i] / exact.hospitals[i], style, label=letter
+    )
 plots.rule(right, 1)
 key = "; ".join(f"{letter} is {study.names[i]}" for letter, i in chosen.items())
-caption = (
-    f"(a) Total deaths during the run. (b) Hospitals as a multiple of the optimal number: {key}."
-)
+caption = f"(a) Total deaths during the run. (b) Hospitals as a multiple of the optimal number: {key}."
 study.figure("5.1", caption, left, right, paper="5a, 5b")
 
 # %% tags=["remove-input"]
@@ -145,14 +155,22 @@ predicted = exact.multiplier * steps**2 * curve.rate.sum() / 24
 
 # %% tags=["hide-input"]
 label = r"step $\Delta$ (hospitals)"
-left = plots.panel("Final deaths against the step size.", label, "final deaths $E$", "x")
+left = plots.panel(
+    "Final deaths against the step size.", label, "final deaths $E$", "x"
+)
 left.plot(steps, ends, "o-", label="Monte Carlo")
 plots.rule(left, exact.deaths, "exact minimum")
 right = plots.panel(
     "Log-log plot of excess deaths against the step.", label, "excess $E-E^*$", "xy"
 )
 plots.points(
-    right, steps, (ends - exact.deaths).round(9), plots.BLUE, ms=6, alpha=1, label="Monte Carlo"
+    right,
+    steps,
+    (ends - exact.deaths).round(9),
+    plots.BLUE,
+    ms=6,
+    alpha=1,
+    label="Monte Carlo",
 )
 right.plot(steps, predicted, color=plots.INK, lw=1, label="rounding formula")
 caption = "(a) Deaths after 10,000 sweeps, for each step. (b) Their excess over the exact minimum."
@@ -195,17 +213,27 @@ cooling = np.geomspace(20, 3e-9, 10_000)
 annealed = tb.relocate(curve, H, seed=0, temperature=cooling)
 
 # %% tags=["hide-input"]
-left = plots.panel("Deaths against sweeps from three random starts.", "sweeps", "deaths $E$", "xy")
+left = plots.panel(
+    "Deaths against sweeps from three random starts.", "sweeps", "deaths $E$", "xy"
+)
 for number, other in enumerate(restarts):
     left.plot(
-        time, other.deaths_trace, color=plots.RED, lw=1, label="" if number else "random starts"
+        time,
+        other.deaths_trace,
+        color=plots.RED,
+        lw=1,
+        label="" if number else "random starts",
     )
-right = plots.panel("Deaths against sweeps during annealing.", "sweeps", "deaths $E$", "x")
+right = plots.panel(
+    "Deaths against sweeps during annealing.", "sweeps", "deaths $E$", "x"
+)
 right.plot(time, annealed.deaths_trace, color=plots.RED, label="annealed")
 for ax in (left, right):
     ax.plot(time, run.deaths_trace, ":", color=plots.BLUE, label="first run")
     plots.rule(ax, exact.deaths, "exact minimum")
-study.figure("5.3", "Total deaths (a) from random starts, and (b) under annealing.", left, right)
+study.figure(
+    "5.3", "Total deaths (a) from random starts, and (b) under annealing.", left, right
+)
 names = ["from today", *(f"random start {n}" for n in (1, 2, 3)), "annealed"]
 runs = [run, *restarts, annealed]
 show_table(
@@ -221,7 +249,9 @@ show_table(
     ],
 )
 if np.ptp([r.deaths for r in runs]) < 0.01:
-    say("Every run ends at the same number of deaths, to within 0.01, as the paper's runs do.")
+    say(
+        "Every run ends at the same number of deaths, to within 0.01, as the paper's runs do."
+    )
 else:
     say("""The paper's runs all end alike, and these do not. They have run out of sweeps rather than
         got stuck, as we shall now prove.""")
@@ -279,7 +309,9 @@ show_table(
         ("fractions allowed", f"{exact.deaths:,.4f}"),
     ],
 )
-outcome = "has found" if np.isclose(ends[0], by_greed, rtol=1e-9) else "has not yet reached"
+outcome = (
+    "has found" if np.isclose(ends[0], by_greed, rtol=1e-9) else "has not yet reached"
+)
 say(f"""The search {outcome} the exact answer under its own rule. Whole hospitals save
     {D.sum() - by_greed:z,.1f} deaths, where fractions would save {D.sum() - exact.deaths:z,.1f}.
     The paper's search ends at {paper["whole"]} deaths, and so keeps
@@ -362,4 +394,6 @@ for stage in range(8):
 staged = curve.deaths(state).sum()
 fixed = tb.relocate(curve, H, step=0.5**7, sweeps=80).deaths
 assert exact.deaths - 1e-9 <= staged <= D.sum() + 1e-9
-print(f"excess deaths: {staged - exact.deaths:z.3f} in stages, {fixed - exact.deaths:z.3f} without")
+print(
+    f"excess deaths: {staged - exact.deaths:z.3f} in stages, {fixed - exact.deaths:z.3f} without"
+)

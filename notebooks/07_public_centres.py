@@ -90,7 +90,9 @@ study.introduce()
 
 
 # %%
-def fill(g: np.ndarray, k: np.ndarray, floor: np.ndarray, total: float) -> tuple[np.ndarray, float]:
+def fill(
+    g: np.ndarray, k: np.ndarray, floor: np.ndarray, total: float
+) -> tuple[np.ndarray, float]:
     wet = np.full(g.size, True)
     while True:
         water = total - floor[~wet].sum()
@@ -135,12 +137,16 @@ ax.bar(
     lw=0.5,
     label="centres (ice)",
 )
-ax.bar(middle, (toy_h - toy_floor) / width, width, bottom + ice, label="hospitals (water)")
+ax.bar(
+    middle, (toy_h - toy_floor) / width, width, bottom + ice, label="hospitals (water)"
+)
 plots.rule(ax, -np.log(toy_z), r"level $-\ln z$")
 ax.set_xticks(middle, list("ABCDE"))
 ax.set_ylim(-6.3, -1.2)
 plots.figure(
-    "7.1", "Water filling. The area of ice and water in a vessel is its number of facilities.", ax
+    "7.1",
+    "Water filling. The area of ice and water in a vessel is its number of facilities.",
+    ax,
 )
 
 # %% [markdown]
@@ -161,7 +167,9 @@ plots.figure(
 # %%
 if study.has("public_centres"):
     rows = tb.fit_model(study.table, public=True).used
-    N, D, H, C = study.columns("patients", "deaths", "hospitals", "public_centres", rows=rows)
+    N, D, H, C = study.columns(
+        "patients", "deaths", "hospitals", "public_centres", rows=rows
+    )
     k = np.log(N / D) / (H + C)
     g, total = N * k, np.sum(H + C)
 
@@ -184,7 +192,11 @@ if centres:
             ("facilities", f"{total:,.0f}", paper["public_facilities"]),
             ("deaths today", f"{D.sum():,.0f}", paper["public_deaths"]),
             ("deaths at the optimum", f"{deaths.sum():,.2f}", paper["public_minimum"]),
-            ("share saved", f"{1 - deaths.sum() / D.sum():z.0%}", paper["public_saving"]),
+            (
+                "share saved",
+                f"{1 - deaths.sum() / D.sum():z.0%}",
+                paper["public_saving"],
+            ),
             ("$z$", f"{z:.4f}", paper["public_z"]),
             ("districts at their floor", f"{dry.sum():,}", paper["public_floor"]),
         ],
@@ -206,8 +218,12 @@ def grid_search(
     g: np.ndarray, k: np.ndarray, floor: np.ndarray, total: float
 ) -> tuple[float, float]:
     grid = np.arange(1, 300_001) / 10_000
-    parts = np.split(np.log(grid)[:, None], 3000)  # a part at a time, to spare the memory
-    sums = np.concatenate([np.maximum((np.log(g) - part) / k, floor).sum(axis=1) for part in parts])
+    parts = np.split(
+        np.log(grid)[:, None], 3000
+    )  # a part at a time, to spare the memory
+    sums = np.concatenate(
+        [np.maximum((np.log(g) - part) / k, floor).sum(axis=1) for part in parts]
+    )
     nearest = np.argmin(abs(sums - total))
     return grid[nearest], sums[nearest]
 
@@ -246,7 +262,9 @@ if study.has("public_centres", "area_km2"):
 
 # %% tags=["hide-input"]
 if study.has("public_centres", "area_km2", quiet=True):
-    every = study.columns("patients", "hospitals", "public_centres", "area_km2", rows=True)
+    every = study.columns(
+        "patients", "hospitals", "public_centres", "area_km2", rows=True
+    )
     all_rho, all_eta = every[0] / every[3], (every[1] + every[2]) / every[3]
     label = r"facility density $\eta$ (km$^{-2}$)"
     overall, within, growth = (
@@ -263,15 +281,19 @@ if study.has("public_centres", "area_km2", quiet=True):
         panels.cloud(rho, eta_tilde, growth, plots.ETA_TILDE),
         paper="S4a, S4b",
     )
-    say(f"""The three slopes are {overall}, {within} and {growth}. Where nearly every district has a
-        centre, there are few zeros to argue over, and the first two must be close.""")
+    say(f"""The three slopes are {overall}, {within} and {growth}. Any gap between the first two comes
+        from the districts that are still not fitted, which number {np.sum(~rows):,}. The paper finds slopes
+        much like those for hospitals alone.""")
 
 # %% tags=["hide-input"]
 if study.has("public_centres", "area_km2", quiet=True) and study.has(
     "public_centres", "area_km2", "businesses"
 ):
     grid = distance * np.geomspace(1 / 3, 4, 100)
-    gaps = [np.log(tb.lattice_constant(eta_tilde[both], trial) / a_b[both]) for trial in grid]
+    gaps = [
+        np.log(tb.lattice_constant(eta_tilde[both], trial) / a_b[both])
+        for trial in grid
+    ]
     steps = a_f[both[known]]
     slope_f, slope_b = tb.scaling(rho[both], steps), tb.scaling(rho, a_b)
     study.figure(
@@ -310,9 +332,17 @@ if study.has("public_centres"):
     pair = panels.collapse(g, k * (H + C), k * h, z)
     for ax, values in zip(pair, (k * h, deaths / N), strict=True):
         plots.points(
-            ax, g[dry], values[dry], plots.RED, marker="D", alpha=0.9, label="at the floor"
+            ax,
+            g[dry],
+            values[dry],
+            plots.RED,
+            marker="D",
+            alpha=0.9,
+            label="at the floor",
         )
-    caption = "With public centres: (a) rescaled density of facilities and (b) fatality rate."
+    caption = (
+        "With public centres: (a) rescaled density of facilities and (b) fatality rate."
+    )
     study.figure("7.5", caption, *pair, paper="S4f, S4g")
     ratio, risk_ratio = h / (H + C), deaths / D
     means = (tb.scaling(g, ratio), tb.scaling(g, risk_ratio))
@@ -388,7 +418,9 @@ print(abs(measured).round(2))
 # %% tags=["hide-cell"]
 if study.has("public_centres"):
     for worth in (1, 0.5, 0.25):
-        scaled = study.table.assign(public_centres=worth * study.table["public_centres"])
+        scaled = study.table.assign(
+            public_centres=worth * study.table["public_centres"]
+        )
         trial = tb.optimize(scaled, public=True)
         assert np.isclose(trial.fitted["hospitals_optimal"].sum(), H.sum())
         print(

@@ -54,7 +54,9 @@ smooth = tb.allocate(pair, 4).hospitals
 rounded, exact = round_to_total(smooth), tb.allocate(pair, 4, integer=True).hospitals
 
 for name, h in (("continuous", smooth), ("rounded", rounded), ("exact", exact)):
-    print(f"{name:10}  {h[0]:.2f} and {h[1]:.2f} hospitals, {pair.deaths(h).sum():.1f} deaths")
+    print(
+        f"{name:10}  {h[0]:.2f} and {h[1]:.2f} hospitals, {pair.deaths(h).sum():.1f} deaths"
+    )
 assert pair.deaths(rounded).sum() > pair.deaths(exact).sum()
 
 # %% [markdown]
@@ -141,13 +143,26 @@ limits = np.linspace(0, ideal.hospitals_moved, 41)
 saved = [D.sum() - tb.reallocate(curve, H, m).deaths for m in limits]
 
 counts = np.unique(np.linspace(0, whole.hospitals_moved, 41).round())
-saved_whole = [D.sum() - tb.reallocate(curve, H, m, integer=True).deaths for m in counts]
+saved_whole = [
+    D.sum() - tb.reallocate(curve, H, m, integer=True).deaths for m in counts
+]
 
 # %% tags=["hide-input"]
-ax = plots.panel("Deaths saved against the limit on moves.", "hospitals moved", "deaths saved")
+ax = plots.panel(
+    "Deaths saved against the limit on moves.", "hospitals moved", "deaths saved"
+)
 ax.plot(limits.round(9), np.round(saved, 9), label="fractions allowed")
-ax.plot(counts, np.round(saved_whole, 9), "o", ms=4, color=plots.RED, label="whole hospitals")
-study.figure("8.1", "The most deaths that can be saved with a given number of moves.", ax)
+ax.plot(
+    counts,
+    np.round(saved_whole, 9),
+    "o",
+    ms=4,
+    color=plots.RED,
+    label="whole hospitals",
+)
+study.figure(
+    "8.1", "The most deaths that can be saved with a given number of moves.", ax
+)
 if ideal.deaths_saved > 1e-6:
     say(f"""A quarter of the moves gives {saved[10] / saved[-1]:.0%} of the full saving, and half of
         them give {saved[20] / saved[-1]:.0%}. In whole hospitals, the best three moves or fewer save
@@ -155,7 +170,7 @@ if ideal.deaths_saved > 1e-6:
         {whole.deaths_saved:z,.1f} that any number could.""")
 
 # %% [markdown]
-# The continuous curve ends flat, because the last move joins two districts whose gains are already
+# The continuous curve usually ends flat, because the last move joins two districts whose gains are already
 # nearly equal. Stopping early therefore loses little. It is also safer, since the last moves rest on
 # the smallest differences in the data.
 #
@@ -188,11 +203,16 @@ assert np.isclose(by_cap[0], tightest * N.sum(), rtol=1e-4)
 
 # %% tags=["hide-input"]
 left = plots.panel(
-    "Deaths against the minimum per district.", "minimum hospitals per district", "deaths"
+    "Deaths against the minimum per district.",
+    "minimum hospitals per district",
+    "deaths",
 )
 left.plot(minima, np.round(by_minimum, 4), label="best plan")
 right = plots.panel(
-    "Deaths against the cap on fatality.", r"cap on the fatality rate $\bar\phi$", "deaths", "x"
+    "Deaths against the cap on fatality.",
+    r"cap on the fatality rate $\bar\phi$",
+    "deaths",
+    "x",
 )
 right.plot(caps, np.round(by_cap, 4), label="best plan")
 for ax in (left, right):
@@ -222,8 +242,8 @@ show_table(
 )
 
 # %% [markdown]
-# A floor costs nothing until it binds, and its multiplier $w_i$ then grows from zero. So the first
-# part of either guarantee is cheap, and the last part is dear. Wherever a curve lies below the dashed
+# A floor costs nothing until it binds, and its multiplier $w_i$ then grows as it is raised. So the
+# first part of either guarantee is the cheapest, and the last part the dearest. Wherever a curve lies below the dashed
 # line, a planner can offer that guarantee and still predict fewer deaths than today.
 #
 # A bound can also differ between districts. Give it as the name of a column, or as a dictionary keyed
@@ -270,7 +290,11 @@ def travel(sites: tuple[int, ...]) -> int:
 median = {p: min(combinations(km.tolist(), p), key=travel) for p in (1, 2)}
 second = min(((*median[1], site) for site in km.tolist()), key=travel)
 
-for name, sites in (("best one", median[1]), ("best two", median[2]), ("greedy two", second)):
+for name, sites in (
+    ("best one", median[1]),
+    ("best two", median[2]),
+    ("greedy two", second),
+):
     print(f"{name:10}  at km {list(sites)}: {travel(sites):,} person-km")
 assert travel(second) > travel(median[2])
 

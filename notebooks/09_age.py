@@ -106,12 +106,18 @@ ages = [age.replace("_", "–") if age[-1] != "_" else "80+" for age in tb.MODEL
 x = np.linspace(0, 6, 121)
 parts = N_age[:, 1, None] * np.exp(-k_age[:, 1, None] * x)
 left = plots.panel(
-    "Deaths in five age groups against hospitals.", "hospitals $h$", "deaths in the group", "y"
+    "Deaths in five age groups against hospitals.",
+    "hospitals $h$",
+    "deaths in the group",
+    "y",
 )
 for age, part, style in zip(ages, parts, ("-", "--", "-.", ":", "-"), strict=True):
     left.plot(x, part, style, label=age)
 right = plots.panel(
-    "Their sum, beside a single exponential.", "hospitals $h$", "deaths in the district", "y"
+    "Their sum, beside a single exponential.",
+    "hospitals $h$",
+    "deaths in the district",
+    "y",
 )
 right.plot(x, rest[1] + parts.sum(axis=0), label="by age")
 right.plot(x, tb.fit_curve([200], [16], [2]).deaths(x), "--", label="one curve")
@@ -182,7 +188,9 @@ if study.has("ages", quiet=True):
     left.bar(ages, deaths / np.where(patients > 0, patients, np.nan))
     one, five = (p.table["hospitals_change"].to_numpy().round(9) for p in (plain, aged))
     alt = "Each district's change in hospitals under the two models."
-    right = plots.panel(alt, "change in hospitals, one curve", "change in hospitals, by age")
+    right = plots.panel(
+        alt, "change in hospitals, one curve", "change in hospitals, by age"
+    )
     plots.points(right, one, five, plots.BLUE, label="districts")
     right.axline((0, 0), slope=1, color=plots.INK, lw=1, ls="--", label="no difference")
     caption = "(a) The reconstructed fatality rate by age. (b) The two plans, district by district."
@@ -229,7 +237,9 @@ views = {
 
 if study.has("ages"):
     plans = {
-        view: tb.optimize(table, by_age=True, weights=dict(zip(tb.MODELLED_AGES, W, strict=True)))
+        view: tb.optimize(
+            table, by_age=True, weights=dict(zip(tb.MODELLED_AGES, W, strict=True))
+        )
         for view, W in views.items()
     }
     assert all(plan.deaths_after >= aged.deaths_after - 1e-6 for plan in plans.values())
@@ -240,10 +250,18 @@ if study.has("ages", quiet=True):
     for view, plan in plans.items():
         share = plan.table["hospitals_optimal"].to_numpy() / model.hospitals
         rate = np.divide(
-            groups.deaths, groups.patients, out=np.ones(groups.deaths.shape), where=groups.fitted
+            groups.deaths,
+            groups.patients,
+            out=np.ones(groups.deaths.shape),
+            where=groups.fitted,
         )
-        after = np.where(groups.fitted, groups.patients * rate**share, groups.deaths).sum(axis=1)
-        apart = abs(plan.table["hospitals_optimal"] - aged.table["hospitals_optimal"]).sum() / 2
+        after = np.where(
+            groups.fitted, groups.patients * rate**share, groups.deaths
+        ).sum(axis=1)
+        apart = (
+            abs(plan.table["hospitals_optimal"] - aged.table["hospitals_optimal"]).sum()
+            / 2
+        )
         rows.append(
             (
                 view,
@@ -295,7 +313,9 @@ if study.has("ages", quiet=True):
 # %% tags=["hide-cell"]
 shares = {prefix + age: 0.2 for prefix in "nd" for age in tb.MODELLED_AGES}
 alike = tb.optimize(small.assign(**shares), by_age=True)
-assert np.allclose(alike.table["hospitals_optimal"], tb.optimize(small).table["hospitals_optimal"])
+assert np.allclose(
+    alike.table["hospitals_optimal"], tb.optimize(small).table["hospitals_optimal"]
+)
 print(
     f"deaths {alike.deaths_after:.4f} by age, {tb.optimize(small).deaths_after:.4f} with one curve"
 )
@@ -340,4 +360,6 @@ towns[[f"d{age}" for age in tb.MODELLED_AGES]] = mix * risk / (mix @ risk)[:, No
 for by_age in (False, True):
     young, old = tb.optimize(towns, by_age=by_age).table["hospitals_optimal"]
     assert old > young
-    print(f"by_age={by_age}: {young:.2f} hospitals for the young town, {old:.2f} for the old")
+    print(
+        f"by_age={by_age}: {young:.2f} hospitals for the young town, {old:.2f} for the old"
+    )

@@ -45,7 +45,9 @@ if unserved_N:
         expects them all to die. The deaths number {unserved_D:,.0f}, or {unserved_D / unserved_N:.1%},
         against {all_D[all_H > 0].sum() / all_N[all_H > 0].sum():.1%} in the other districts.""")
 else:
-    say("This table has no patients in districts without a hospital, so it cannot make the check.")
+    say(
+        "This table has no patients in districts without a hospital, so it cannot make the check."
+    )
 out = {
     name: paper[name].value - paper[f"fitted_{name}"].value
     for name in ("districts", "patients", "deaths")
@@ -68,7 +70,13 @@ say(f"""The paper's own totals allow the check for Korea. It leaves out {out["di
 # their verdicts side by side.
 
 # %%
-shapes = [("exponential", None), ("power", 5), ("power", 2), ("power", 1), ("stretched", 0.5)]
+shapes = [
+    ("exponential", None),
+    ("power", 5),
+    ("power", 2),
+    ("power", 1),
+    ("stretched", 0.5),
+]
 plans = [tb.optimize(study.table, curve=shape, gamma=gamma) for shape, gamma in shapes]
 
 # %% tags=["remove-input"]
@@ -98,12 +106,16 @@ claimed = plans[0].deaths_saved / D.sum()
 
 # %% tags=["hide-input"]
 ax = plots.panel(
-    "Histogram of the saving claimed in placebo years.", "claimed saving (%)", "placebo years"
+    "Histogram of the saving claimed in placebo years.",
+    "claimed saving (%)",
+    "placebo years",
 )
 ax.hist(100 * placebo.round(9), bins=25, color=plots.GREY, label="placebo")
 ax.axvline(0, color=plots.GREEN, ls=":", label="true saving")
 ax.axvline(100 * round(claimed, 9), color=plots.RED, label="this table")
-study.figure("10.1", "What the model claims to save when hospitals make no difference.", ax)
+study.figure(
+    "10.1", "What the model claims to save when hospitals make no difference.", ax
+)
 say(f"""In the placebo country the model claims {placebo.mean():z.1%} on average, against
     {claimed:z.1%} for the table itself. Even with no counting noise it claims {noiseless:z.1%}.""")
 if study.synthetic:
@@ -143,10 +155,13 @@ assert np.allclose(reflected, boot.saving_interval(reflect=True))
 # makes districts look more unequal than they are, and the optimiser turns any inequality into a saving.
 # The table holds one dose of noise, and a redrawn year holds two. The **reflected interval** allows for
 # that. It supposes that the estimate overshoots the truth as the redraws overshoot the estimate, and so
-# it mirrors the interval about the estimate.
+# it mirrors the interval about the estimate. (Where many districts have only a death or two, a second
+# bias pulls the other way. Redrawn years leave many of them with none, and so out of the plan.)
 
 # %% tags=["hide-input"]
-left = plots.panel("Histogram of the saving over redrawn years.", "deaths saved", "redrawn years")
+left = plots.panel(
+    "Histogram of the saving over redrawn years.", "deaths saved", "redrawn years"
+)
 left.hist(savings.round(9), bins=30, color=plots.GREY)
 left.axvline(boot.saving, color=plots.RED, label="this table")
 left.axvspan(*reflected, color=plots.BLUE, alpha=0.15, lw=0, label="reflected interval")
@@ -156,7 +171,9 @@ order = np.argsort(boot.change, kind="stable")
 order = order[np.unique(np.linspace(0, order.size - 1, 150).round().astype(int))]
 rank = np.arange(1, order.size + 1)
 right = plots.panel(
-    "Districts' changes with their intervals.", "districts, by change", "change in hospitals"
+    "Districts' changes with their intervals.",
+    "districts, by change",
+    "change in hospitals",
 )
 for mask, colour, name in (
     (sure, plots.BLUE, "sign is clear"),
@@ -173,7 +190,11 @@ for mask, colour, name in (
 right.plot(rank, boot.change[order].round(9), ".", ms=2.5, color=plots.INK)
 right.set_xticks([])
 plots.rule(right, 0)
-some = "each district" if order.size == H.size else f"{order.size} districts, evenly spaced in rank"
+some = (
+    "each district"
+    if order.size == H.size
+    else f"{order.size} districts, evenly spaced in rank"
+)
 study.figure(
     "10.2",
     f"(a) The saving over 2,000 redrawn years. (b) The change in {some}, with 95% intervals.",
@@ -222,7 +243,11 @@ if firm:
 mu, nu = tb.beta_prior(N, D)
 assert np.allclose(tb.shrink(N, D), (D + nu * mu) / (N + nu))
 
-truth = np.random.default_rng(0).beta(D + nu * mu, N - D + nu * (1 - mu)).clip(1e-9, 1 - 1e-9)
+truth = (
+    np.random.default_rng(0)
+    .beta(D + nu * mu, N - D + nu * (1 - mu))
+    .clip(1e-9, 1 - 1e-9)
+)
 true_curve = tb.fit_curve(N, N * truth, H)
 
 held = tb.coverage(N, truth, H, years=100, draws=200, seed=1)
@@ -266,7 +291,9 @@ scores = []
 for year in tb.draw_deaths(N, truth, years=300, seed=2):
     if 0 < year.sum() < N.sum():
         made = [tb.replan(N, deaths, H) for deaths in (year, N * tb.shrink(N, year))]
-        scores.append([(claim, expected - true_curve.deaths(h).sum()) for h, claim in made])
+        scores.append(
+            [(claim, expected - true_curve.deaths(h).sum()) for h, claim in made]
+        )
 
 scores = np.array(scores)  # by year, then raw or shrunken, then claimed or realised
 assert np.all(scores[:, :, 1] <= ideal + 1e-6)
@@ -284,7 +311,9 @@ top = 100 * round(ideal / expected, 9)
 plots.rule(ax, top, "ideal")
 ax.axline((top, top), slope=1, color=plots.GREY, lw=1, label="as claimed")
 study.figure(
-    "10.3", "Claimed and realised savings. Each point is a plan made from one simulated year.", ax
+    "10.3",
+    "Claimed and realised savings. Each point is a plan made from one simulated year.",
+    ax,
 )
 mean = share.mean(axis=0)
 show_table(
@@ -349,9 +378,13 @@ print(f"hospitals {split.round(2)}, claimed saving {claim:.2f}")
 for span in (1, 4, 16):
     means = tb.draw_deaths(span * N, truth, years=200, seed=span) / span
     made = [tb.replan(N, deaths, H) for deaths in means]
-    claim, real = np.mean([(c, expected - true_curve.deaths(h).sum()) for h, c in made], axis=0)
+    claim, real = np.mean(
+        [(c, expected - true_curve.deaths(h).sum()) for h, c in made], axis=0
+    )
     assert real <= ideal + 1e-6
-    print(f"pooling {span:2}: claimed {claim / expected:z.1%}, realised {real / expected:z.1%}")
+    print(
+        f"pooling {span:2}: claimed {claim / expected:z.1%}, realised {real / expected:z.1%}"
+    )
 
 # %% [markdown]
 # **Exercise 10.3 (open-ended).** Design a study that could test the *shape* of the curve. How large an

@@ -51,7 +51,10 @@ extras = [
 ]
 show_table(
     ["Optional", "Adds", "In this run"],
-    [(what, adds, "yes" if study.has(need, quiet=True) else "no") for what, adds, need in extras],
+    [
+        (what, adds, "yes" if study.has(need, quiet=True) else "no")
+        for what, adds, need in extras
+    ],
 )
 
 # %% [markdown]
@@ -161,7 +164,10 @@ assert status == 0
 plan = tb.optimize(table, integer=True, public=True)
 tb.write_table(plan.table, folder / "plan.xlsx")
 
-assert tb.read_districts(folder / "plan.xlsx")["district"].tolist() == table["district"].tolist()
+assert (
+    tb.read_districts(folder / "plan.xlsx")["district"].tolist()
+    == table["district"].tolist()
+)
 columns = ["district", "hospitals", "hospitals_optimal", "deaths", "deaths_predicted"]
 print(plan.table[columns].round(1).to_string(index=False))
 
@@ -262,7 +268,9 @@ for name, patients in (("as given", N), ("revised", N * cut)):
 
 # %% tags=["hide-cell"]
 one = tb.optimize(table)
-three = tb.optimize(table.assign(patients=3 * table["patients"], deaths=3 * table["deaths"]))
+three = tb.optimize(
+    table.assign(patients=3 * table["patients"], deaths=3 * table["deaths"])
+)
 assert np.allclose(three.table["hospitals_optimal"], one.table["hospitals_optimal"])
 assert np.isclose(three.multiplier, 3 * one.multiplier)
 print(f"z = {one.multiplier:.2f} for one year, {three.multiplier:.2f} for three")
@@ -286,7 +294,9 @@ wrong = tb.optimize(spoilt)
 placed = wrong.table["hospitals_optimal"].iloc[:-1].sum()
 assert not np.isclose(placed, table["hospitals"].sum())
 print(f"deaths before: {wrong.deaths_before:.0f}, in truth {one.deaths_before:.0f}")
-print(f"hospitals in real districts: {placed:.2f}, in truth {table['hospitals'].sum():.0f}")
+print(
+    f"hospitals in real districts: {placed:.2f}, in truth {table['hospitals'].sum():.0f}"
+)
 
 # %% [markdown]
 # **Exercise 11.3 (open-ended).** Borders are somewhat arbitrary. Merge your districts into regions, and plan

@@ -114,11 +114,14 @@ def _count(
 @numba.njit(cache=True)
 def _trap(rng: np.random.Generator, density: float, steps: int, walks: int) -> Counts:
     moves = np.array([1, -1, 2**25, -(2**25)])
-    times = np.empty(walks, np.int64)
+    times, bits = np.empty(walks, np.int64), 0
     for walk in range(walks):
         site, step = int(rng.random() * 2**53) << 9, 0  # a far-off start is a fresh lattice
         while step <= steps and _lot(site) >= density:
-            site += moves[int(rng.random() * 4)]
+            if step % 26 == 0:
+                bits = int(rng.random() * 2**52)  # two bits a step
+            site += moves[bits & 3]
+            bits >>= 2
             step += 1
         times[walk] = step
     return times

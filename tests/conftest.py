@@ -1,11 +1,19 @@
-"""Fixtures for what the project does not ship: the real tables."""
+"""Fixtures for what the project does not ship: the real tables, and a browser."""
 
 import os
 from pathlib import Path
 
 import pytest
 
+from tbopt_helpers.publish.pdf import find_browser
+
 ROOT = Path(__file__).resolve().parents[1]
+
+
+def pytest_configure():
+    """The committed outputs are the stand-in's, whatever table the reader has chosen."""
+    for name in ("TBOPT_DATA", "TBOPT_COLUMNS"):
+        os.environ.pop(name, None)
 
 
 def unavailable(reason):
@@ -22,3 +30,17 @@ def real():
     if not (folder / "korea_2014_50.csv").is_file():
         unavailable("the real tables are absent: set TBOPT_REAL to the folder that holds them")
     return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of an installed browser."""
+    return find_browser() or unavailable("no Chromium is on the PATH: set TBOPT_BROWSER to one")
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium)

@@ -73,3 +73,11 @@ def test_travel_distance_on_korea(real, public, distance):
         eta / np.log(t.patients / t.deaths), np.sqrt(t.area_km2 / t.businesses)
     )
     assert fit.distance == pytest.approx(distance, abs=1)
+
+
+def test_the_model_promises_a_saving_where_hospitals_and_fatality_are_unrelated(real):
+    plan = tb.optimize(tb.read_districts(real / MICRO))
+    t = plan.fitted
+    link = (t.hospitals / t.area_km2).corr(t.deaths / t.patients, method="spearman")
+    assert link == pytest.approx(-0.04, abs=0.005)
+    assert plan.deaths_saved / plan.deaths_before == pytest.approx(0.46, abs=0.005)

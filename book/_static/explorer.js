@@ -1,7 +1,7 @@
 // The explorer: the solver of chapters 4 to 8 in miniature, wired to a form and a map.
 (function () {
   "use strict";
-  const root = document.getElementById("explorer");
+  const root = document.getElementById("explorer-app");
   if (!root) return;
   const data = JSON.parse(root.querySelector("script").textContent);
   const sum = (values) => values.reduce((a, b) => a + b, 0);

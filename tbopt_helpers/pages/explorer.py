@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..tables import labels
 from .study import Study
 
-_FORM = """<div id="explorer" hidden>
+_FORM = """<div id="explorer-app" hidden>
 <div class="controls">
 <label>Hospitals in all: <b data-show="total"></b><input type="range" name="total"></label>
 <label>Minimum per district: <b data-show="minimum"></b><input type="range" name="minimum"></label>

@@ -149,9 +149,9 @@ def _render(ax: Axes, letter: str, mark: str) -> bytes:
 
 
 def _tidy_log_ticks(axis: Axis) -> None:
-    """Label a short logarithmic axis with plain numbers, and never its minor ticks."""
+    """Label a short logarithmic axis with plain numbers. Minor ticks are slow to draw."""
     low, high = sorted(axis.get_view_interval())
-    axis.set_minor_formatter(ticker.NullFormatter())
+    axis.set_minor_locator(ticker.NullLocator())
     if high < 100 * low and low > 1e-4:
         wide = high > 5 * low
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if wide else ticker.MaxNLocator(5))

@@ -27,9 +27,10 @@ def check_folder(out: Path, names: Iterable[str] = ("index.html",)) -> dict[str,
     except (OSError, ValueError, TypeError):
         known = {}
     for name in names:
-        if os.path.lexists(out / name) and not _ours(out, name, known):
+        taken = [out / name] if os.path.lexists(out / name) and not _ours(out, name, known) else []
+        for path in taken + [out / up for up in Path(name).parents if (out / up).is_file()]:
             raise InputError(
-                f"{out / name} is in the way, and is not as tbopt wrote it: "
+                f"{path} is in the way, and is not as tbopt wrote it: "
                 "move it, or choose another folder with --out"
             )
     return known

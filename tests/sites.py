@@ -1,0 +1,98 @@
+"""Build a book as a user does, and check what must hold for any built book."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+import tbopt_helpers as tb
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+SHAPES = [("exponential", None), *(("power", g) for g in (10, 5, 2, 1)), ("stretched", 0.5)]
+
+
+def build(out, *flags):
+    """Run `tbopt book`, check that the sources are untouched, and return its messages."""
+
+    def sources():
+        folders = ("book", "notebooks", "data")
+        return {p: p.stat().st_mtime_ns for name in folders for p in (ROOT / name).rglob("*.*")}
+
+    before = sources()
+    command = [sys.executable, "-m", "tbopt_helpers", "book", "--out", out, *flags]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert str(out / "index.html") in result.stdout and (out / "index.html").is_file()
+    assert sources() == before
+    return result.stderr
+
+
+def read(site, name):
+    return BeautifulSoup((site / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+
+
+def prose(site, name):
+    """A page's text and outputs, without its code."""
+    article = read(site, name).select_one("article.bd-article")
+    assert not article.select(".stderr, .traceback"), name
+    for code in article.select(".cell_input, script"):
+        code.decompose()
+    return " ".join(article.get_text().split())
+
+
+def broken_links(site):
+    pages = {(site / f"{name}.html").resolve(): read(site, name) for name in PAGES}
+    anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
+    for path, page in pages.items():
+        for tag in page.select("[href], [src]"):
+            link = urlsplit(tag.get("href", tag.get("src")))
+            target = (path.parent / unquote(link.path)).resolve() if link.path else path
+            lost = link.fragment and link.fragment not in anchors.get(target, [link.fragment])
+            if not link.scheme and (not target.is_file() or lost):
+                yield path.name, link.geturl()
+
+
+@contextmanager
+def visit(browser, site, name, width=400, **options):
+    """Open a page from file://. It may make no outside request and raise no error."""
+    faults = []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    with browser.new_context(viewport={"width": width, "height": 800}, **options) as context:
+        context.route(re.compile(r"^(?!file:|data:)"), refuse)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto((site / f"{name}.html").as_uri())
+        yield page
+    assert [fault for fault in faults if "THEBE_JS_URL" not in fault] == []  # the theme's own
+
+
+def check_explorer(page, table, total, minimum, shape, whole):
+    """Set the controls, and compare the page's numbers with Python's."""
+    for name, value in (("total", total), ("minimum", minimum), ("curve", shape)):
+        page.fill(f"[name={name}]", str(value))
+    page.set_checked("[name=whole]", whole)
+    curve, gamma = SHAPES[shape]
+    plan = tb.optimize(table, total=total, minimum=minimum, curve=curve, gamma=gamma, integer=whole)
+
+    def numbers(selector, pattern):
+        found = re.search(pattern, page.inner_text(f"#explorer-app {selector}"))
+        return [float(number.replace(",", "")) for number in found.groups()]
+
+    assert numbers(".result", r"deaths: (\S+), against (\S+) .* moved: (\S+)\.") == pytest.approx(
+        [plan.deaths_after, plan.deaths_before, plan.hospitals_moved], abs=0.0051
+    )
+    for row in plan.fitted.index[:: max(plan.districts_used // 5, 1)]:
+        page.select_option("[name=district]", value=str(row))
+        assert numbers(".district", r"Plan: (\S+) hospitals, (\S+) deaths") == pytest.approx(
+            plan.table.loc[row, ["hospitals_optimal", "deaths_predicted"]].tolist(), abs=0.0051
+        )

@@ -1,0 +1,93 @@
+"""The `tbopt` command, as a planner meets it."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import tbopt_helpers as tb
+from tbopt_helpers.cli import main
+
+INPUTS = Path(__file__).parent / "inputs"
+
+
+@pytest.fixture
+def tbopt(tmp_path, monkeypatch, capsys):
+    shutil.copy(INPUTS / "clean.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+@pytest.mark.parametrize("path", sorted(INPUTS.glob("*.csv")), ids=lambda path: path.stem)
+def test_one_table_saved_four_ways_gives_one_answer(tbopt, path):
+    shutil.copy(path, "table.csv")
+    status, out, _ = tbopt("optimize table.csv --json")
+    keys = ("districts", "districts_used", "deaths_before", "deaths_after", "multiplier")
+    assert status == 0
+    assert [json.loads(out)[k] for k in keys] == pytest.approx([6, 5, 122, 95.9877, 22.2381], 1e-5)
+
+
+def test_the_report_says_what_a_planner_needs(tbopt):
+    status, out, _ = tbopt("optimize clean.csv")
+    assert status == 0 and "synthetic" not in out
+    for words in ("122 before, 95.99 after", "Largest gains", "Largest losses", "not a measured"):
+        assert words in out
+    assert "no hospital: Upland (North)" in out and "Warning" not in out
+
+
+def test_an_emptied_district_gets_a_warning(tbopt):
+    assert (
+        "Warning: the plan leaves 1 district" in tbopt("optimize clean.csv --total 4 --integer")[1]
+    )
+    _, out, err = tbopt("optimize clean.csv --total 4 --integer --json")
+    assert json.loads(out)["multiplier"] is None and "Islands" in err
+
+
+def test_with_no_file_it_says_that_the_data_are_synthetic(tbopt):
+    assert tbopt("optimize")[1].startswith("Using the synthetic stand-in")
+    _, out, err = tbopt("optimize --json")
+    assert json.loads(out)["synthetic"] and "synthetic" in err
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_written_plan_has_every_district_and_can_be_planned_again(tbopt, name):
+    _, first, _ = tbopt(f"optimize clean.csv --integer --add -1 --json --out {name}")
+    plan = tb.read_districts(name)
+    assert plan["district"].tolist() == tb.read_districts("clean.csv")["district"].tolist()
+    assert plan["hospitals_optimal"].astype(float).sum() == 12
+    assert plan["excluded"].tolist() == ["", "", "no hospital", "", "", ""]
+    assert tbopt(f"optimize {name} --integer --add -1 --json")[1] == first
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("optimize absent.csv", "absent.csv"),
+        ("optimize clean.csv --minimum 3", "feasible range is at least 15"),
+        ("optimize clean.csv --add -20", "impossible"),
+        ("optimize clean.csv --total nan", "finite"),
+        ("optimize clean.csv --public", "needs public_centres"),
+        ("optimize clean.csv --by-age", "needs n40_49"),
+        ("optimize clean.csv --gamma 2", "has no gamma"),
+        ("optimize clean.csv --column patients=Ill", "no such header"),
+        ("optimize clean.csv --out clean.csv", "input"),
+        ("book --data absent.csv --out site", "absent.csv"),
+        ("book --data clean.csv --map clean.csv --out site", "must be GeoJSON"),
+        ("book --map absent.geojson --out site", "needs a table"),
+        ("book --out clean.csv", "not a writable folder"),
+    ],
+)
+def test_bad_input_gets_one_message_and_changes_nothing(tbopt, line, cause):
+    status, out, err = tbopt(line)
+    assert (status, out) == (2, "") and cause in err and err.count("tbopt: error:") == 1
+    assert [path.name for path in Path().iterdir()] == ["clean.csv"]
+    assert Path("clean.csv").read_bytes() == (INPUTS / "clean.csv").read_bytes()
+
+
+def test_planning_loads_no_heavy_library():
+    code = "import sys, tbopt_helpers.cli as c; c.main(['optimize']); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "pandas" in loaded and not {"numba", "scipy", "matplotlib"} & set(loaded)
