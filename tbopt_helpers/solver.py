@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array
 from .curves import Curve, Fatality
 from .errors import InputError
-from .filling import fill
+from .filling import MANY, fill
 from .pricing import clear_market
 
 SLACK = 1e-9  # rounding noise forgiven in a bound or a total that should be whole
@@ -124,7 +124,7 @@ def _bound(name: str, bound: ArrayLike, size: int) -> Array:
         return array
     if array.size != 1:
         raise InputError(f"{name} has {array.size} values for {size} districts")
-    return np.full(size, array.item())
+    return np.broadcast_to(array.item(), size) if size > MANY else np.full(size, array.item())
 
 
 def _check_shape(curve: Curve, low: Array, high: Array) -> None:

@@ -73,7 +73,8 @@ def visit(browser, site, name, width=400, **options):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto((site / f"{name}.html").as_uri())
         yield page
-    assert [fault for fault in faults if "THEBE_JS_URL" not in fault] == []  # the theme's own
+    # The theme declares a constant twice, and search cannot fetch its excerpts from file://.
+    assert [fault for fault in faults if not re.search("THEBE_JS_URL|Failed to fetch", fault)] == []
 
 
 def check_explorer(page, table, total, minimum, shape, whole):

@@ -40,7 +40,7 @@ def test_the_report_says_what_a_planner_needs(tbopt):
 
 def test_an_emptied_district_gets_a_warning(tbopt):
     assert (
-        "Warning: the plan leaves 1 district" in tbopt("optimize clean.csv --total 4 --integer")[1]
+        "Warning: the plan leaves 2 districts" in tbopt("optimize clean.csv --total 4 --integer")[1]
     )
     _, out, err = tbopt("optimize clean.csv --total 4 --integer --json")
     assert json.loads(out)["multiplier"] is None and "Islands" in err

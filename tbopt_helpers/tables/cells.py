@@ -47,8 +47,8 @@ def read_grid(path: Path, find_header: HeaderFinder, notes: list[str]) -> Grid:
     source = str(path)
     try:
         with open(os.path.expanduser(path), "rb") as file:
-            _limit(source, size=os.fstat(file.fileno()).st_size)
-            data = file.read(MAX_BYTES + 1)
+            _limit(source, size=(size := os.fstat(file.fileno()).st_size))
+            data = file.read(-1 if size else MAX_BYTES + 1)  # a pipe tells no size
     except InputError:
         raise
     except (OSError, ValueError) as error:
