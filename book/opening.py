@@ -45,6 +45,8 @@ plots.points(
 )
 ax.set_xticks([])
 caption = "The optimum levels the good that one more hospital would do."
+if not plan.emptied.empty:
+    caption += " Below the level lie districts that it leaves with none."
 if study.has("map"):
     caption += " On the map, blue districts gain hospitals, red ones lose them, and grey ones are outside the model."
     study.figure("", caption, ax, panels.change_map(study.map, study.used, h / H))

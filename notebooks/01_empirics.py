@@ -100,7 +100,10 @@ if study.has("map"):
         "Map of the districts, shaded by fatality rate.", study.map, phi, plots.PHI
     )
     study.figure(
-        "1.1", "The fatality rate by district. Darker is deadlier.", ax, paper="1a"
+        "1.1",
+        "The fatality rate by district. Darker is deadlier, and grey has no rate.",
+        ax,
+        paper="1a",
     )
 
 # %% tags=["remove-input"]
@@ -244,8 +247,10 @@ if study.has("area_km2"):
 # $x_i = N_i/h_i$, and together they earn $h_i\,\omega(x_i)$. The marginal gain is
 #
 # $$
-# \frac{d}{dh_i}\left[h_i\,\omega\!\left(\frac{N_i}{h_i}\right)\right]
-# = \omega(x_i) - x_i\,\omega'(x_i) = z .
+# \begin{aligned}
+# \frac{d}{dh_i}\left[h_i\,\omega\!\left(\frac{N_i}{h_i}\right)\right] &= \omega(x_i) - x_i\,\omega'(x_i) \\[4pt]
+# &= z .
+# \end{aligned}
 # $$
 #
 # The middle expression has the derivative $-x\,\omega''(x)$. If $\omega$ is strictly **concave**,
@@ -261,8 +266,10 @@ if study.has("area_km2"):
 # gain is the travel saved:
 #
 # $$
-# -\frac{d}{dh_i}\left[N_i\sqrt{\frac{A_i}{h_i}}\right]
-# = \frac{N_i A_i^{1/2}}{2\,h_i^{3/2}} = \frac{\rho_i}{2\,(h_i/A_i)^{3/2}} = z .
+# \begin{aligned}
+# -\frac{d}{dh_i}\left[N_i\sqrt{\frac{A_i}{h_i}}\right] &= \frac{N_i A_i^{1/2}}{2\,h_i^{3/2}} \\[4pt]
+# &= \frac{\rho_i}{2\,(h_i/A_i)^{3/2}} = z .
+# \end{aligned}
 # $$
 #
 # Hence $\eta \propto \rho^{2/3}$. Sparse districts get more hospitals per patient, because

@@ -152,10 +152,11 @@ say(f"""The last two columns are errors relative to the exact mean. The simulati
 # rare. Take out the mean, and expand what is left to second order:
 #
 # $$
-# \phi = e^{-u\langle S\rangle}\left\langle e^{-u(S - \langle S\rangle)}\right\rangle
-# \approx e^{-u\langle S\rangle}\left(1 + \tfrac12 u^2\sigma^2\right),
-# \qquad
-# \ln\phi \approx -u\langle S\rangle + \tfrac12 u^2\sigma^2 .
+# \begin{aligned}
+# \phi &= e^{-u\langle S\rangle}\left\langle e^{-u(S - \langle S\rangle)}\right\rangle \\[4pt]
+# &\approx e^{-u\langle S\rangle}\left(1 + \tfrac12 u^2\sigma^2\right), \\[4pt]
+# \ln\phi &\approx -u\langle S\rangle + \tfrac12 u^2\sigma^2 .
+# \end{aligned}
 # $$
 #
 # Here $\sigma^2$ is the variance of $S$. This is the **cumulant expansion**. Its second term is

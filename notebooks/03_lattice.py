@@ -150,15 +150,16 @@ a_f = step_length(eta_tilde, distance)
 # gives $d\ln\tau/d\ln\ell = 2\ln\tau/(1+\ln\tau)$. Since $\ln a = \ln\ell - \ln\tau$,
 #
 # $$
-# s = \frac{d\ln a^{\mathrm F}}{d\ln\ell} = \frac{1-\ln\tau}{1+\ln\tau},
-# \qquad
+# \begin{gathered}
+# s = \frac{d\ln a^{\mathrm F}}{d\ln\ell} = \frac{1-\ln\tau}{1+\ln\tau}, \\[4pt]
 # \frac{\text{error of }\ell^*}{\ell^*} \approx \frac{1}{|s|}\sqrt{\frac{v}{n}} .
+# \end{gathered}
 # $$
 #
 # The library lets $s$ differ between districts, which changes little.
 
 # %% tags=["hide-input"]
-if study.has("area_km2", "businesses", quiet=True):
+if study.has("area_km2", "businesses"):
     slope_f, slope_b = tb.scaling(rho[both], a_f[both]), tb.scaling(rho, a_b)
     study.figure(
         "3.1",

@@ -36,9 +36,10 @@ study.introduce()
 # Its density is then $h/A_i$, the area divides out of the exponent, and its deaths are
 #
 # $$
-# E_i(h) = N_i\,\phi_i^{\,h/H_i} = N_i\,e^{-k_i h},
-# \qquad
+# \begin{gathered}
+# E_i(h) = N_i\,\phi_i^{\,h/H_i} = N_i\,e^{-k_i h}, \\[4pt]
 # k_i = \frac{1}{A_i\tilde\eta_i} = \frac{|\ln\phi_i|}{H_i}.
+# \end{gathered}
 # $$
 #
 # Doubling the hospitals squares the fatality rate. We call $k_i$ the district's **rate**. The
@@ -59,8 +60,10 @@ assert np.allclose(N * np.exp(-k * H), D)  # each curve passes through today's p
 # $M$ of hospitals:
 #
 # $$
-# \text{minimise } E = \sum_i N_i\,e^{-k_i h_i}
-# \quad\text{subject to}\quad \sum_i h_i = M .
+# \begin{aligned}
+# \text{minimise}\quad & E = \sum_i N_i\,e^{-k_i h_i} \\[4pt]
+# \text{subject to}\quad & \sum_i h_i = M .
+# \end{aligned}
 # $$
 #
 # For now $h_i$ may be a fraction, which you can think of as a share of a hospital's staff and
@@ -107,11 +110,10 @@ plots.figure("4.1", caption, left, right)
 # applies to every pair, so at the optimum all marginal gains equal one number $z$:
 #
 # $$
-# g_i\,e^{-k_i h_i^*} = z
-# \quad\Longrightarrow\quad
-# h_i^* = \frac{1}{k_i}\ln\frac{g_i}{z},
-# \qquad
-# \phi_i^* = \frac{z}{g_i}.
+# \begin{gathered}
+# g_i\,e^{-k_i h_i^*} = z, \quad\text{so that} \\[4pt]
+# \boxed{h_i^* = \frac{1}{k_i}\ln\frac{g_i}{z}, \qquad \phi_i^* = \frac{z}{g_i}.}
+# \end{gathered}
 # $$
 #
 # A star marks a value at the optimum. In the paper's densities the result reads
@@ -122,9 +124,10 @@ plots.figure("4.1", caption, left, right)
 # each district is left with $N_i\phi_i^* = z/k_i$ of them:
 #
 # $$
-# \ln z = \frac{\sum_i (\ln g_i)/k_i - M}{\sum_i 1/k_i},
-# \qquad
+# \begin{gathered}
+# \ln z = \frac{\sum_i (\ln g_i)/k_i - M}{\sum_i 1/k_i}, \\[4pt]
 # E^* = z\sum_i \frac{1}{k_i}.
+# \end{gathered}
 # $$
 #
 # Is this truly the minimum? Each $E_i$ is convex, so it lies above its tangent:

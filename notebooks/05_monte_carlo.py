@@ -132,6 +132,10 @@ say(f"""The run has made 99% of its progress by sweep {nearly:,}. The paper's ru
     takes {change / 0.01:,.0f} steps. Towards the end most proposals fail, and progress slows.""")
 
 # %% [markdown]
+# In panel (b), a district is done when its line reaches 1. It need not go straight there. Early on,
+# it may give to a needier district and later take from a better supplied one. Only the total in
+# panel (a) is bound to fall at every move.
+#
 # ## How small must the step be?
 #
 # A district can only hold $H_i$ plus a whole number of steps, so the search must miss $h_i^*$ by
@@ -257,6 +261,11 @@ else:
         got stuck, as we shall now prove.""")
 
 # %% [markdown]
+# A random start is usually far worse than today's allocation, since it ignores where the patients
+# are, and it has further to travel. The annealed run wanders while it is hot, because a move of 0.01
+# hospitals changes the deaths by much less than $T$, and nearly every proposal is accepted. It can
+# settle only once $T$ has fallen below the cost of a typical move.
+#
 # ## There are no hollows
 #
 # The total is **separable**, a sum with one term per district, and each term is convex. For such

@@ -42,9 +42,10 @@ study.introduce()
 # again makes all marginal gains equal:
 #
 # $$
-# -f'(k_i h_i^*) = \frac{z}{g_i}
-# \quad\Longrightarrow\quad
+# \begin{gathered}
+# -f'(k_i h_i^*) = \frac{z}{g_i}, \quad\text{so that} \\[4pt]
 # k_i h_i^* = (-f')^{-1}\!\left(\frac{z}{g_i}\right).
+# \end{gathered}
 # $$
 #
 # The inverse exists when $f$ is strictly convex, since $-f'$ then falls steadily. So the collapse
@@ -93,9 +94,10 @@ plots.figure("6.1", caption, left, right)
 # for the hospitals, and putting them back into $f$, gives
 #
 # $$
-# h_i^* = \frac{1}{k_i}\left[\left(\frac{\gamma g_i}{z}\right)^{\frac{1}{\gamma+1}} - 1\right],
-# \qquad
-# \phi_i^* = \left(\frac{z}{\gamma g_i}\right)^{\frac{\gamma}{\gamma+1}} .
+# \begin{aligned}
+# h_i^* &= \frac{1}{k_i}\left[\left(\frac{\gamma g_i}{z}\right)^{\frac{1}{\gamma+1}} - 1\right], \\[4pt]
+# \phi_i^* &= \left(\frac{z}{\gamma g_i}\right)^{\frac{\gamma}{\gamma+1}} .
+# \end{aligned}
 # $$
 #
 # The logarithm has become a power. Summing the $h_i^*$ to $M$ fixes the multiplier:
@@ -174,8 +176,10 @@ say(f"""On this table $M_0$ is {threshold:,.1f}, so with today's {H.sum():,.0f} 
 # $k \approx |\ln\phi|/(\gamma H)$, and
 #
 # $$
-# (1 + kh)^{-\gamma} \approx \left(1 + \frac{|\ln\phi|\,h}{\gamma H}\right)^{-\gamma}
-# \longrightarrow e^{-|\ln\phi|\,h/H}.
+# \begin{aligned}
+# (1 + kh)^{-\gamma} &\approx \left(1 + \frac{|\ln\phi|\,h}{\gamma H}\right)^{-\gamma} \\[4pt]
+# &\to e^{-|\ln\phi|\,h/H}.
+# \end{aligned}
 # $$
 #
 # The exponential is thus the last member of the family. For small $\gamma$ the rate is huge, the 1
@@ -234,6 +238,42 @@ say(rf"""With $\gamma = 1$ the model saves {plans[3].deaths_saved:z,.1f} deaths,
 # The *direction* of the moves has a firmer base. Under any of these curves a district's marginal
 # gain today is its deaths per hospital, times a factor that changes slowly with $\phi$.
 #
+# To see that factor, differentiate each curve at $h = H$ and put in its fitted rate. Today's marginal
+# gain is $D/H$ times
+#
+# | Shape | Factor |
+# |---|---|
+# | exponential | $\lvert\ln\phi\rvert$ |
+# | power law | $\gamma\,(1 - \phi^{1/\gamma})$ |
+# | stretched exponential | $\gamma\,\lvert\ln\phi\rvert$ |
+#
+# The factor is an **elasticity**: the percentage fall in deaths for a 1% rise in hospitals. At a
+# fatality rate of 5%, the exponential puts it at about 3. That is a strong claim about what hospitals
+# do, and it comes from the form of the curve rather than from any measurement. A power law's
+# elasticity can never exceed $\gamma$.
+#
+# A flatter curve does not mean a smaller upheaval. When each hospital changes a district's marginal
+# gain only a little, it takes more of them to bring two districts level. So a plan can move more
+# hospitals and save fewer lives. Compare the two panels of Figure 6.3.
+#
+# The stretched exponential is the law that [chapter 2](02_trapping.ipynb) found for dense traps, with
+# $\gamma = 1/2$. It has one property that the others lack. For $\gamma < 1$ its slope at $h = 0$ is
+# infinite, so the first sliver of a hospital is always worth having, and the continuous optimum leaves
+# no district empty. We can check both the elasticities and this.
+
+# %%
+phi = D / N
+factors = {"power": 0.5 * (1 - phi**2), "stretched": -0.5 * np.log(phi)}  # gamma = 0.5
+for shape, factor in factors.items():
+    assert np.allclose(-tb.fit_curve(N, D, H, shape, 0.5).slope(H), D / H * factor)
+
+stretched = tb.optimize(study.table, curve="stretched", gamma=0.5)
+assert stretched.emptied.empty
+print(f"stretched exponential: {stretched.deaths_saved:z,.1f} deaths saved")
+
+# %% [markdown]
+# It has no closed form in elementary functions, and the solver needs none.
+#
 # ## Where a power law comes from
 #
 # The paper leaves open which model of walkers and traps gives a power law. Look again at the step
@@ -246,12 +286,13 @@ say(rf"""With $\gamma = 1$ the model saves {plans[3].deaths_saved:z,.1f} deaths,
 # $S^{\gamma-1}e^{-S/\theta}/(\Gamma(\gamma)\,\theta^\gamma)$. For rare traps the survival is
 #
 # $$
-# \left\langle e^{-\lambda S}\right\rangle
-# = \frac{1}{\Gamma(\gamma)\,\theta^\gamma}\int_0^\infty S^{\gamma-1}e^{-(\lambda + 1/\theta)S}\,dS
-# = \left(1 + \frac{\lambda\langle S\rangle}{\gamma}\right)^{-\gamma},
+# \begin{aligned}
+# \left\langle e^{-\lambda S}\right\rangle &= \int_0^\infty \frac{S^{\gamma-1}e^{-(\lambda + 1/\theta)S}}{\Gamma(\gamma)\,\theta^\gamma}\,dS \\[4pt]
+# &= \left(1 + \frac{\lambda\langle S\rangle}{\gamma}\right)^{-\gamma},
+# \end{aligned}
 # $$
 #
-# because the integral is $\Gamma(\gamma)/(\lambda + 1/\theta)^\gamma$. This is exactly the
+# because the numerator integrates to $\Gamma(\gamma)/(\lambda + 1/\theta)^\gamma$. This is exactly the
 # supplement's power law. It also gives $\gamma$ a meaning: the standard deviation of $S$ is
 # $1/\sqrt\gamma$ of its mean. When patients are alike, $\gamma$ is large, and the exponential
 # returns.

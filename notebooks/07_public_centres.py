@@ -37,8 +37,10 @@ study.introduce()
 # fitted again, with $k_i = |\ln\phi_i|/(H_i + C_i)$. Only hospitals may move, so
 #
 # $$
-# \text{minimise } \sum_i N_i\,e^{-k_i h_i}
-# \quad\text{subject to}\quad \sum_i h_i = M, \qquad h_i \ge C_i .
+# \begin{aligned}
+# \text{minimise}\quad & \sum_i N_i\,e^{-k_i h_i} \\[4pt]
+# \text{subject to}\quad & \sum_i h_i = M, \quad h_i \ge C_i .
+# \end{aligned}
 # $$
 #
 # Think again about moving a little between two districts. One that is above its floor can both
@@ -49,7 +51,10 @@ study.introduce()
 # Call the shortfall $w_i$. With $g_i = N_i k_i$ as before, we have found that
 #
 # $$
-# g_i\,e^{-k_i h_i^*} = z - w_i, \qquad w_i \ge 0, \qquad w_i\,(h_i^* - C_i) = 0 .
+# \begin{gathered}
+# g_i\,e^{-k_i h_i^*} = z - w_i, \\[4pt]
+# w_i \ge 0, \qquad w_i\,(h_i^* - C_i) = 0 .
+# \end{gathered}
 # $$
 #
 # Together with the constraints, these are the **Karush–Kuhn–Tucker (KKT) conditions**. The last
@@ -57,14 +62,20 @@ study.introduce()
 # first is what you get by setting to zero the derivatives of the Lagrangian
 #
 # $$
-# \mathcal L = \sum_i N_i\,e^{-k_i h_i} + z\Big(\sum_i h_i - M\Big) - \sum_i w_i\,(h_i - C_i).
+# \begin{aligned}
+# \mathcal L = {}& \sum_i N_i\,e^{-k_i h_i} + z\Big(\sum_i h_i - M\Big) \\[4pt]
+# & - \sum_i w_i\,(h_i - C_i).
+# \end{aligned}
 # $$
 #
 # The conditions are also enough. Each district's curve lies above its tangent, so any allowed
 # allocation has
 #
 # $$
-# E - E^* \ge -\sum_i (z - w_i)(h_i - h_i^*) = \sum_i w_i\,(h_i - C_i) \ge 0 .
+# \begin{aligned}
+# E - E^* &\ge -\sum_i (z - w_i)(h_i - h_i^*) \\[4pt]
+# &= \sum_i w_i\,(h_i - C_i) \ge 0 .
+# \end{aligned}
 # $$
 #
 # The terms in $z$ cancel because the totals are equal, and complementary slackness turns $h_i^*$

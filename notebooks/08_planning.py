@@ -262,6 +262,40 @@ say(f"""The promise to {study.names[loser]} costs {promise.deaths_after - ideal.
     deaths.""")
 
 # %% [markdown]
+# ## All the rules at once
+#
+# Real briefs combine these rules, and the keywords combine freely. Suppose that the budget allows two
+# new hospitals and at most three moves, and that no district may lose its last hospital. The new
+# hospitals do not count as moves.
+
+# %%
+brief = tb.optimize(table, integer=True, add=2, max_moved=3, minimum=1)
+
+assert brief.hospitals_moved <= 3 and brief.emptied.empty
+changes = brief.fitted["hospitals_change"]
+print(
+    f"open {changes[changes > 0].sum():.0f}, close {abs(changes[changes < 0].sum()):.0f}"
+)
+print(f"deaths {brief.deaths_before:,.0f} -> {brief.deaths_after:,.1f}")
+
+# %% [markdown]
+# Take care in presenting such a result. Part of the saving is bought with new hospitals, and only the
+# rest comes from placing the old ones better. The fair comparison for the moves is a plan with the
+# same two openings and `max_moved=0`.
+#
+# Rules can also contradict one another. A solver that answered only "infeasible" would leave you to
+# guess which to relax, so this one quotes the numbers that conflict. Here we ask for more hospitals in
+# every district than the average district has.
+
+# %%
+try:
+    tb.optimize(table, minimum=np.floor(H.mean()) + 1)
+except tb.InputError as error:
+    print(error)
+
+# %% [markdown]
+# The lower end of that range is useful in itself. It is the budget that the guarantee would need.
+#
 # ## Among the classics
 #
 # Our problem belongs to a large family. Its members differ in what they choose and what they count.

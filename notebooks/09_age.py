@@ -39,8 +39,10 @@ study.introduce()
 # $j$. Supposing that each district resembles its province, we reconstruct
 #
 # $$
-# N_{ij} = N_i\,n_j, \qquad D_{ij} = D_i\,d_j,
-# \qquad \phi_{ij} = \frac{D_{ij}}{N_{ij}} = \phi_i\,\frac{d_j}{n_j}.
+# \begin{gathered}
+# N_{ij} = N_i\,n_j, \qquad D_{ij} = D_i\,d_j, \\[4pt]
+# \phi_{ij} = \frac{D_{ij}}{N_{ij}} = \phi_i\,\frac{d_j}{n_j}.
+# \end{gathered}
 # $$
 #
 # Each group's rate is the district's rate times a factor that is the same throughout the province.
@@ -69,7 +71,10 @@ print("fatality rates in B:", (D_age / N_age)[:, 1].round(3))
 # point just as in [chapter 4](04_optimum.ipynb):
 #
 # $$
-# E_i(h) = R_i + \sum_j N_{ij}\,e^{-k_{ij} h}, \qquad k_{ij} = \frac{|\ln\phi_{ij}|}{H_i}.
+# \begin{gathered}
+# E_i(h) = R_i + \sum_j N_{ij}\,e^{-k_{ij} h}, \\[4pt]
+# k_{ij} = \frac{|\ln\phi_{ij}|}{H_i}.
+# \end{gathered}
 # $$
 #
 # Here $R_i$ is the rest of the district's deaths, those outside the five groups. We hold it fixed.
@@ -290,6 +295,16 @@ if study.has("ages", quiet=True):
 #
 # The library's age model has been checked against the follow-up's own allocation for real Korean
 # districts. [The manual](../book/manual/checks.md) gives the result.
+#
+# ## What age does not mend
+#
+# The age model is a better description of who dies, but it inherits the assumptions of the simple one.
+# Each group's curve still starts with everybody dying, and is still drawn through a single point. There
+# are now five perfect fits in each district instead of one, and no more evidence than before. Nor does
+# splitting the deaths reduce their noise, since all five groups are scaled from the same count.
+#
+# Its real use is as a test of robustness. A move that both models recommend does not hang on the blending
+# of ages. From the command line, `--by-age` selects the model, and `--weight 80_=0.5` sets a weight.
 #
 # ## Summary
 #

@@ -172,6 +172,18 @@ columns = ["district", "hospitals", "hospitals_optimal", "deaths", "deaths_predi
 print(plan.table[columns].round(1).to_string(index=False))
 
 # %% [markdown]
+# Three quick comparisons are worth making before you show a plan to anybody.
+#
+# - Run it again with `--curve power`. The moves that appear under both curves are the ones that do not
+#   depend on the paper's choice of shape.
+# - Add `--max-moved` with a small number. The first few moves rest on the largest differences, and are the
+#   least likely to be noise.
+# - Look up the largest gainer and the largest loser in your source. An optimiser is drawn to extreme values,
+#   and a typing error, or a change of borders between two files, makes a very extreme value.
+#
+# If the report warns that a district would be left with no hospital, add `--minimum 1` and see how much of
+# the saving remains. The manual lists [every flag](../book/manual/commands.md).
+#
 # ## The whole book
 #
 # One command runs every chapter on your files and builds a site like this one. It leaves the book's own
