@@ -27,15 +27,8 @@
 import numpy as np
 
 import tbopt_helpers as tb
-from tbopt_helpers.pages import (
-    literal,
-    load_study,
-    panels,
-    paper,
-    plots,
-    say,
-    show_table,
-)
+from tbopt_helpers.pages import load_study, panels, paper, plots, say, show_table
+from tbopt_helpers.pages.text import literal
 
 study = load_study()
 study.introduce()

@@ -104,17 +104,20 @@ def feasible(
     ordered = low <= high
     if not (ordered.all() and low.min() >= 0):
         i = np.argmin(ordered & (low >= 0))
+        low, high = np.broadcast_arrays(low, high)
         raise InputError(
             f"bounds need 0 <= lower <= upper{' in whole hospitals' if integer else ''}, "
             f"but position {i} has lower {low[i]:g} and upper {high[i]:g}"
         )
-    least, most = float(low.sum()), float(high.sum())
+    least, most = (float(bound.sum()) * (size // bound.size) for bound in (low, high))
     noise = 0 if integer else 1e-12 * abs(total)
     if not least - noise <= total <= most + noise:
         span = f"at least {least:.12g}" if most == np.inf else f"from {least:.12g} to {most:.12g}"
         raise InputError(
             f"a total of {total:.12g} hospitals is impossible: the feasible range is {span}"
         )
+    spread = (lambda b: np.broadcast_to(b, size)) if size > MANY else (lambda b: b.repeat(size))
+    low, high = (bound if bound.size == size else spread(bound) for bound in (low, high))
     return min(max(float(total), least), most), low, high
 
 
@@ -124,7 +127,7 @@ def _bound(name: str, bound: ArrayLike, size: int) -> Array:
         return array
     if array.size != 1:
         raise InputError(f"{name} has {array.size} values for {size} districts")
-    return np.broadcast_to(array.item(), size) if size > MANY else np.full(size, array.item())
+    return array.reshape(1)
 
 
 def _check_shape(curve: Curve, low: Array, high: Array) -> None:

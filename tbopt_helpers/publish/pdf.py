@@ -10,6 +10,19 @@ from .site import run_sphinx, stage
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 
+# Unfold the solutions, unlink the pictures from their scratch files, and list the contents.
+_FOR_PRINT = """
+for (const fold of document.querySelectorAll("details")) fold.open = true;
+for (const link of document.querySelectorAll("a.image-reference")) link.removeAttribute("href");
+const contents = Object.assign(document.createElement("nav"), { id: "contents" });
+for (const title of document.querySelectorAll(".toctree-wrapper > section > h2")) {
+  const entry = { href: `#${title.parentNode.id}`, textContent: title.textContent.slice(0, -1) };
+  contents.append(Object.assign(document.createElement("a"), entry));
+}
+document.querySelector("article h1").after(contents);
+document.fonts.ready.then(() => {});
+"""
+
 
 def find_browser() -> str | None:
     """The Chromium named by TBOPT_BROWSER, or else the first one on the PATH."""
@@ -26,21 +39,16 @@ def build_pdf(out: Path) -> None:
     with tempfile.TemporaryDirectory(prefix="tbopt-") as scratch, sync_playwright() as driver:
         stage(Path(scratch))
         site = run_sphinx(Path(scratch), "singlehtml")
-        whole = shutil.copyfile(
-            site / "book" / "opening.html", site / "whole.html"
-        )  # for its links
+        # The page's links to its files assume that it stands at the root.
+        whole = shutil.copyfile(site / "book" / "opening.html", site / "whole.html")
         page = driver.chromium.launch(executable_path=browser).new_page()
         page.goto(whole.as_uri(), timeout=300_000)
         page.evaluate("MathJax.startup.promise")
-        page.evaluate(
-            """for (const fold of document.querySelectorAll('details:not(.hide.above-input)'))
-                   fold.open = true;
-               document.fonts.ready"""
-        )
+        page.evaluate(_FOR_PRINT)
         printed = page.pdf(
             format="A4",
             margin={"top": "16mm", "bottom": "18mm", "left": "16mm", "right": "16mm"},
-            scale=0.85,
+            scale=0.8,
             outline=True,
             tagged=True,
             display_header_footer=True,

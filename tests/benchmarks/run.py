@@ -33,9 +33,12 @@ def timed(work, runs=5):
     return float(np.median(times)), result
 
 
-def in_turn(first, second, runs):
-    """The median times of two jobs that take turns, so that a busy machine slows both alike."""
-    pairs = [(timed(first, 1)[0], timed(second, 1)[0]) for _ in range(runs)]
+def in_turn(first, second, turns):
+    """The median times of two jobs that take turns, so that a busy machine slows both alike.
+
+    Each turn is several runs, or one job would pay for the memory that the other has given back.
+    """
+    pairs = [(timed(first, 3)[0], timed(second, 3)[0]) for _ in range(turns)]
     return np.median(pairs, axis=0)
 
 
@@ -100,7 +103,7 @@ def continuous():
 
     n, k, total, lower, upper, start = instance(1_000_000)
     mine, once = in_turn(
-        lambda: ours(n, k, total, lower, upper), lambda: np.sum(n * np.exp(-k * start)), 101
+        lambda: ours(n, k, total, lower, upper), lambda: np.sum(n * np.exp(-k * start)), 31
     )
     best = tb.allocate(tb.Exponential(n, k), total, lower, upper)
     wanted = np.clip(np.log(n * k / best.multiplier) / k, lower, upper)  # the KKT conditions
@@ -123,7 +126,7 @@ def whole():
 
 def simulations():
     k = np.log(N / D) / H
-    mine, run = timed(lambda: tb.relocate(tb.Exponential(N, k), H, 0.01, 10_000), 21)
+    mine, run = timed(lambda: tb.relocate(tb.Exponential(N, k), H, 0.01, 10_000), 301)
     theirs, answer = timed(lambda: peers.python_loop(N, k, H, 0.01, 10_000), 1)
     agree(run.deaths, answer)
     faster("`relocate`, 10,000 sweeps", mine, "Python loop", theirs, 500)
@@ -141,7 +144,7 @@ def process(*command):
 
 def commands(folder):
     pandas = process(sys.executable, "-c", "import pandas")
-    mine, theirs = in_turn(process(TBOPT, "optimize"), pandas, 15)
+    mine, theirs = in_turn(process(TBOPT, "optimize"), pandas, 3)
     within("`tbopt optimize`, whole process", mine, "`import pandas`", theirs, 2)
     under("`make book`, once installed", timed(process(TBOPT, "book", "--out", folder), 1)[0], 120)
 
