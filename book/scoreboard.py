@@ -16,7 +16,7 @@
 # |---|---|
 # | **Reproduced** | It depends on no table. The book derives or computes it afresh, and agrees within 1%. |
 # | **By construction** | The stand-in was built to match it, exactly or roughly. Agreement shows nothing. |
-# | **This table** | It is computed on the table below, which is not the paper's. It is not a reproduction, however close it comes. |
+# | **This table** | It is computed on this run's table, which is not the paper's. It is not a reproduction, however close it comes. |
 
 # %% tags=["remove-input"]
 import numpy as np

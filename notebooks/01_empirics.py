@@ -83,6 +83,9 @@ say(f"""In all, this table has {N.sum():,.0f} patients, {D.sum():,.0f} deaths an
     {np.nanmax(phi):.3f}. The paper's table has {paper["districts"]} districts,
     {paper["fitted_districts"]} of them fitted, with rates from {paper["phi_low"]} to
     {paper["phi_high"]}.""")
+if study.synthetic:
+    say("""The stand-in was built to match those totals, and roughly the correlations and slopes
+        of this chapter. Where it agrees with the paper here, that is by construction.""")
 if np.any(D > N):
     say(f"""Deaths exceed patients in {np.sum(D > N):,} of the districts. That can happen when the
         two come from different registers, or when those who die fell ill in an earlier year.""")

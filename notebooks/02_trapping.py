@@ -52,9 +52,7 @@ path = walk(2000, rng) + 100  # from the middle of the lattice
 caught = np.flatnonzero(is_trap[path[:, 0], path[:, 1]])[0]
 path = path[: caught + 1]
 
-print(
-    f"caught on step {caught}, having seen {len(np.unique(path, axis=0))} distinct sites"
-)
+print(f"caught on step {caught}, after {len(np.unique(path, axis=0))} distinct sites")
 
 # %% tags=["hide-input"]
 ax = plots.panel(
@@ -402,9 +400,7 @@ first_error, second_error = (
     abs(second / averaged - 1).max(),
 )
 assert second_error < first_error / 5
-print(
-    f"largest error: {first_error:.0%} with one cumulant, {second_error:.0%} with two"
-)
+print(f"worst error: {first_error:.0%} with one cumulant, {second_error:.0%} with two")
 
 # %% [markdown]
 # **Exercise 2.3 (open-ended).** People do not walk at random. They go home. Change the walk to

@@ -399,6 +399,5 @@ print(f"{many:,.1f} hospitals in place of {H.sum():,.0f}")
 equal = H.sum() * (1 / k) / np.sum(1 / k)
 rates = np.exp(-k * equal)
 assert np.allclose(rates, rates[0]) and np.sum(N * rates) >= deaths.sum() - 1e-9
-print(
-    f"one rate of {rates[0]:.4f}: {np.sum(N * rates):,.1f} deaths, against {deaths.sum():,.1f}"
-)
+print(f"one rate of {rates[0]:.4f} gives {np.sum(N * rates):,.1f} deaths")
+print(f"the optimum gives {deaths.sum():,.1f}")

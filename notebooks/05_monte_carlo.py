@@ -86,14 +86,11 @@ run = tb.relocate(curve, H, step=0.01, sweeps=10_000, seed=0)
 
 assert np.isclose(run.hospitals.sum(), H.sum()) and run.deaths >= exact.deaths - 1e-9
 print(f"Monte Carlo: {run.deaths:,.4f} deaths\nexact:       {exact.deaths:,.4f}")
-print(
-    f"largest gap in a district: {abs(run.hospitals - exact.hospitals).max():.4f} hospitals"
-)
+gap = abs(run.hospitals - exact.hospitals).max()
+print(f"largest gap in a district: {gap:.4f} hospitals")
 
 # %% tags=["hide-input"]
-time = np.where(
-    run.sweeps > 0, run.sweeps, np.nan
-)  # the start has no place on a logarithmic axis
+time = np.where(run.sweeps > 0, run.sweeps, np.nan)  # 0 has no logarithm
 left = plots.panel(
     "Total deaths against sweeps, with the exact minimum.", "sweeps", "deaths $E$", "x"
 )
@@ -403,6 +400,5 @@ for stage in range(8):
 staged = curve.deaths(state).sum()
 fixed = tb.relocate(curve, H, step=0.5**7, sweeps=80).deaths
 assert exact.deaths - 1e-9 <= staged <= D.sum() + 1e-9
-print(
-    f"excess deaths: {staged - exact.deaths:z.3f} in stages, {fixed - exact.deaths:z.3f} without"
-)
+print(f"excess deaths in stages: {staged - exact.deaths:z.3f}")
+print(f"with a fixed step: {fixed - exact.deaths:z.3f}")

@@ -379,16 +379,14 @@ print(flat.hospitals.round(2), "against", 5 * deaths / deaths.sum())
 
 
 # %% tags=["hide-cell"]
-def with_floor(N: np.ndarray, D: np.ndarray, H: np.ndarray) -> tb.Curve:
+def half_fixed(N: np.ndarray, D: np.ndarray, H: np.ndarray) -> tb.Curve:
     rest = tb.fit_curve(N - D / 2, D / 2, H)
     return tb.Custom(lambda h: D / 2 + rest.deaths(h), rest.slope)
 
 
-floored = tb.optimize(study.table, curve=with_floor)
-assert D.sum() / 2 < floored.deaths_after <= D.sum() + 1e-6
-print(
-    f"saved: {floored.deaths_saved:z,.1f}, against {limit.deaths_saved:z,.1f} with no floor"
-)
+halved = tb.optimize(study.table, curve=half_fixed)
+assert D.sum() / 2 < halved.deaths_after <= D.sum() + 1e-6
+print(f"saved: {halved.deaths_saved:z,.1f}, in place of {limit.deaths_saved:z,.1f}")
 
 # %% [markdown]
 # **Exercise 6.3 (open-ended).** You must choose a plan without knowing the shape. How would you

@@ -212,7 +212,8 @@ if centres:
             ("districts at their floor", f"{dry.sum():,}", paper["public_floor"]),
         ],
     )
-    say(f"""Of the districts at their floor, {np.sum(dry & (H > 0)):,} would lose hospitals that they
+    built = "The stand-in was built to match the first three rows. " * study.synthetic
+    say(f"""{built}Of the districts at their floor, {np.sum(dry & (H > 0)):,} would lose hospitals that they
         have today. The largest multiplier $w$ is {w.max():z.2f} deaths per facility. Do not set
         these totals against those of chapter 4 as if one plan beat the other: the curves differ,
         and so may the districts that they cover.""")
@@ -229,9 +230,7 @@ def grid_search(
     g: np.ndarray, k: np.ndarray, floor: np.ndarray, total: float
 ) -> tuple[float, float]:
     grid = np.arange(1, 300_001) / 10_000
-    parts = np.split(
-        np.log(grid)[:, None], 3000
-    )  # a part at a time, to spare the memory
+    parts = np.split(np.log(grid)[:, None], 3000)  # to spare the memory
     sums = np.concatenate(
         [np.maximum((np.log(g) - part) / k, floor).sum(axis=1) for part in parts]
     )
@@ -434,6 +433,4 @@ if study.has("public_centres"):
         )
         trial = tb.optimize(scaled, public=True)
         assert np.isclose(trial.fitted["hospitals_optimal"].sum(), H.sum())
-        print(
-            f"worth {worth}: {trial.deaths_saved:z,.1f} saved, {trial.hospitals_moved:,.1f} moved"
-        )
+        print(f"a centre worth {worth}: {trial.deaths_saved:z,.1f} deaths saved")

@@ -54,9 +54,7 @@ smooth = tb.allocate(pair, 4).hospitals
 rounded, exact = round_to_total(smooth), tb.allocate(pair, 4, integer=True).hospitals
 
 for name, h in (("continuous", smooth), ("rounded", rounded), ("exact", exact)):
-    print(
-        f"{name:10}  {h[0]:.2f} and {h[1]:.2f} hospitals, {pair.deaths(h).sum():.1f} deaths"
-    )
+    print(f"{name:10}  {h[0]:.2f} and {h[1]:.2f}: {pair.deaths(h).sum():.1f} deaths")
 assert pair.deaths(rounded).sum() > pair.deaths(exact).sum()
 
 # %% [markdown]
@@ -272,10 +270,8 @@ say(f"""The promise to {study.names[loser]} costs {promise.deaths_after - ideal.
 brief = tb.optimize(table, integer=True, add=2, max_moved=3, minimum=1)
 
 assert brief.hospitals_moved <= 3 and brief.emptied.empty
-changes = brief.fitted["hospitals_change"]
-print(
-    f"open {changes[changes > 0].sum():.0f}, close {abs(changes[changes < 0].sum()):.0f}"
-)
+changes = brief.fitted["hospitals_change"].astype(int)
+print(f"open {changes.clip(lower=0).sum()}, close {-changes.clip(upper=0).sum()}")
 print(f"deaths {brief.deaths_before:,.0f} -> {brief.deaths_after:,.1f}")
 
 # %% [markdown]
@@ -379,9 +375,7 @@ print("deaths with 0, 1 and 2 hospitals:", lone.round(1))
 # %% tags=["hide-cell"]
 gentle = tb.optimize(table.assign(keep=0.8 * table["hospitals"]), minimum="keep")
 assert np.all(gentle.fitted["hospitals_optimal"] >= 0.8 * H - 1e-9)
-print(
-    f"{gentle.deaths_after:,.1f} deaths, a price of {gentle.deaths_after - ideal.deaths_after:z,.1f}"
-)
+print(f"the price is {gentle.deaths_after - ideal.deaths_after:z,.1f} deaths")
 
 # %% [markdown]
 # **Exercise 8.3 (open-ended).** A move disrupts treatment and uses money that could save lives

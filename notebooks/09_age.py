@@ -331,9 +331,8 @@ alike = tb.optimize(small.assign(**shares), by_age=True)
 assert np.allclose(
     alike.table["hospitals_optimal"], tb.optimize(small).table["hospitals_optimal"]
 )
-print(
-    f"deaths {alike.deaths_after:.4f} by age, {tb.optimize(small).deaths_after:.4f} with one curve"
-)
+print(f"by age: {alike.deaths_after:.4f} deaths")
+print(f"one curve: {tb.optimize(small).deaths_after:.4f} deaths")
 
 # %% [markdown]
 # **Exercise 9.2 (code).** Multiply all five weights by ten. Predict what happens to the plan, to the
@@ -375,6 +374,4 @@ towns[[f"d{age}" for age in tb.MODELLED_AGES]] = mix * risk / (mix @ risk)[:, No
 for by_age in (False, True):
     young, old = tb.optimize(towns, by_age=by_age).table["hospitals_optimal"]
     assert old > young
-    print(
-        f"by_age={by_age}: {young:.2f} hospitals for the young town, {old:.2f} for the old"
-    )
+    print(f"by_age={by_age}: young town {young:.2f} hospitals, old town {old:.2f}")

@@ -43,7 +43,8 @@ unserved_N, unserved_D = all_N[all_H == 0].sum(), all_D[all_H == 0].sum()
 if unserved_N:
     say(f"""In this table the districts with no hospital have {unserved_N:,.0f} patients, and the model
         expects them all to die. The deaths number {unserved_D:,.0f}, or {unserved_D / unserved_N:.1%},
-        against {all_D[all_H > 0].sum() / all_N[all_H > 0].sum():.1%} in the other districts.""")
+        against {all_D[all_H > 0].sum() / all_N[all_H > 0].sum():.1%} in the other districts.
+        {"The stand-in has these totals by construction." * study.synthetic}""")
 else:
     say(
         "This table has no patients in districts without a hospital, so it cannot make the check."
@@ -243,11 +244,8 @@ if firm:
 mu, nu = tb.beta_prior(N, D)
 assert np.allclose(tb.shrink(N, D), (D + nu * mu) / (N + nu))
 
-truth = (
-    np.random.default_rng(0)
-    .beta(D + nu * mu, N - D + nu * (1 - mu))
-    .clip(1e-9, 1 - 1e-9)
-)
+rng = np.random.default_rng(0)
+truth = rng.beta(D + nu * mu, N - D + nu * (1 - mu)).clip(1e-9, 1 - 1e-9)
 true_curve = tb.fit_curve(N, N * truth, H)
 
 held = tb.coverage(N, truth, H, years=100, draws=200, seed=1)
@@ -382,9 +380,7 @@ for span in (1, 4, 16):
         [(c, expected - true_curve.deaths(h).sum()) for h, c in made], axis=0
     )
     assert real <= ideal + 1e-6
-    print(
-        f"pooling {span:2}: claimed {claim / expected:z.1%}, realised {real / expected:z.1%}"
-    )
+    print(f"{span:2}-year pool: claims {claim:z,.1f} saved a year, saves {real:z,.1f}")
 
 # %% [markdown]
 # **Exercise 10.3 (open-ended).** Design a study that could test the *shape* of the curve. How large an
@@ -403,6 +399,5 @@ for span in (1, 4, 16):
 before, after = tb.fit_curve([200], [10], [1]).deaths(np.array([1, 2]))
 chance = np.mean(tb.draw_deaths(np.array([200.0]), 0.05, years=100_000) <= 2)
 assert np.isclose(after, 0.5) and chance < 0.01
-print(
-    f"{before:.0f} deaths become {after:.1f}; with no effect, 2 or fewer has a chance of {chance:.1%}"
-)
+print(f"the model turns {before:.0f} deaths into {after:.1f}")
+print(f"with no effect, the chance of 2 or fewer is {chance:.1%}")

@@ -143,7 +143,8 @@ print(table.attrs["notes"][-1])
 # %% [markdown]
 # ## A plan
 #
-# In a terminal you would now type `tbopt optimize portal.csv --integer`. The cell below runs the same
+# In a terminal you would now type `tbopt optimize portal.csv --integer`. (After
+# `make book`, the command is `.venv/bin/tbopt`.) The cell below runs the same
 # command from Python, on a clean copy of the joined table.
 
 # %%
@@ -164,10 +165,9 @@ assert status == 0
 plan = tb.optimize(table, integer=True, public=True)
 tb.write_table(plan.table, folder / "plan.xlsx")
 
-assert (
-    tb.read_districts(folder / "plan.xlsx")["district"].tolist()
-    == table["district"].tolist()
-)
+saved = tb.read_districts(folder / "plan.xlsx")
+assert saved["district"].tolist() == table["district"].tolist()
+
 columns = ["district", "hospitals", "hospitals_optimal", "deaths", "deaths_predicted"]
 print(plan.table[columns].round(1).to_string(index=False))
 
@@ -229,7 +229,8 @@ if study.notes:
 # 3. Build the book. Neither file should need editing.
 #
 # ```bash
-# tbopt book --data sigungu_nd_age_2014.csv --map skorea_municipalities_geo_simple.json --out korea
+# tbopt book --data sigungu_nd_age_2014.csv \
+#     --map skorea_municipalities_geo_simple.json --out korea
 # ```
 #
 # The Dryad tables have areas and age shares, but no population, businesses or public centres. To see the
@@ -306,9 +307,7 @@ wrong = tb.optimize(spoilt)
 placed = wrong.table["hospitals_optimal"].iloc[:-1].sum()
 assert not np.isclose(placed, table["hospitals"].sum())
 print(f"deaths before: {wrong.deaths_before:.0f}, in truth {one.deaths_before:.0f}")
-print(
-    f"hospitals in real districts: {placed:.2f}, in truth {table['hospitals'].sum():.0f}"
-)
+print(f"hospitals placed: {placed:.2f}, in truth {table['hospitals'].sum():.0f}")
 
 # %% [markdown]
 # **Exercise 11.3 (open-ended).** Borders are somewhat arbitrary. Merge your districts into regions, and plan

@@ -15,9 +15,11 @@ from numpy.typing import ArrayLike, NDArray
 from .arrays import Array, amounts
 from .curves import Curve, Fatality
 from .errors import InputError
+from .walks import scramble
 
 REACH = 32  # steps tabulated on either side of the present state
 SNAPSHOTS = 120
+ONE, HALF = np.uint64(1), np.uint64(32)
 
 
 @dataclass(frozen=True)
@@ -116,17 +118,18 @@ def _attempt(
     history: NDArray[np.int64],
 ) -> int:
     """Go on from attempt number `done` until the run ends or a district leaves the table."""
-    n = moved.size
+    n, size, key = moved.size, np.uint64(moved.size), int(rng.random() * 2**53) << 9
     row = np.full(n, REACH)
     take, give = rise[REACH].copy(), fall[REACH - 1].copy()  # change in cost, one step up or down
     mark = np.searchsorted(marks, done // n + 1)
     for sweep in range(done // n, heat.size):
         temperature = heat[sweep]
         for attempt in range(max(done - sweep * n, 0), n):
-            draw = rng.random() * n  # its whole part picks the giver, its fraction the taker
-            i = int(draw)
-            j = int((draw - i) * (n - 1))
-            j += j >= i
+            # Half the bits pick the giver, and half the taker. Unsigned indices are the fastest.
+            bits = scramble(key + sweep * n + attempt)
+            i = ((bits >> HALF) * size) >> HALF
+            j = (((bits << HALF) >> HALF) * (size - ONE)) >> HALF
+            j += np.uint64(j >= i)
             change = give[i] + take[j]
             if change <= 0 or (
                 change < 40 * temperature and rng.random() < np.exp(-change / temperature)

@@ -129,8 +129,14 @@ def _trap(rng: np.random.Generator, density: float, steps: int, walks: int) -> C
 
 @numba.njit(cache=True)
 def _lot(site: int) -> float:
-    """A uniform number that is fixed for each site (the SplitMix64 hash), so traps stay put."""
-    x = np.uint64(site) * np.uint64(0x9E3779B97F4A7C15)
+    """A uniform number that is fixed for each site, so that traps stay put."""
+    return float(scramble(site) >> np.uint64(11)) / 2**53
+
+
+@numba.njit(cache=True)
+def scramble(counter: int) -> np.uint64:
+    """64 random bits for each integer: the SplitMix64 generator, which a loop can inline."""
+    x = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((x ^ (x >> np.uint64(31))) >> np.uint64(11)) / 2**53
+    return x ^ (x >> np.uint64(31))
