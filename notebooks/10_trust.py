@@ -338,7 +338,8 @@ say(f"""On average the raw plan's claim is out by {mean[0, 0] - mean[0, 1]:+z.1f
 # - The model has every patient die in a district with no hospital. The paper's own totals refute that.
 # - The fit is perfect by construction. The saving follows from the curve's shape, and appears under a
 #   placebo too.
-# - Optimising on noisy counts overstates the gain, and the percentile bootstrap adds the same bias again.
+# - Optimising on noisy counts overstates the gain, and the percentile bootstrap can add the same bias
+#   again.
 # - Treat a plan as a list of districts worth a closer look, and its saving as a model's prediction.
 #
 # ## Exercises
