@@ -7,6 +7,7 @@ import pandas as pd
 
 from .plan import Plan
 from .tables import labels
+from .tables.text import some
 
 CAVEAT = "The change in deaths is the model's prediction, not a measured effect."
 LISTED = 5  # districts named in any one list
@@ -84,8 +85,8 @@ def _names(rows: pd.DataFrame) -> list[str]:
 
 
 def _some(rows: pd.DataFrame) -> str:
-    more = f" and {len(rows) - LISTED:,} more" if len(rows) > LISTED else ""
-    return ", ".join(_names(rows.head(LISTED))) + more
+    names = _names(rows.head(LISTED))  # only these are shown, however many rows there are
+    return some(range(len(rows)), names.__getitem__, LISTED)
 
 
 def _count(rows: pd.DataFrame) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..tables.schema import labels
+from ..tables.text import some
 from . import korea
 from .names import Place, fold, look_up
 
@@ -179,6 +180,5 @@ def _column(table: pd.DataFrame, name: str) -> list[str]:
     return ["" if pd.isna(value) else str(value).strip() for value in table[name]]
 
 
-def _listing(what: str, names: list[str], most: int = 10) -> str:
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return f"{what}: {', '.join(names[:most])}{rest}."
+def _listing(what: str, names: list[str]) -> str:
+    return f"{what}: {some(names, most=10)}."

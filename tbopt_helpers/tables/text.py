@@ -86,10 +86,10 @@ def each(function: Callable[[str], Any], cells: Any, dtype: type = object) -> np
     return np.array([function(cell) for cell in distinct], dtype=dtype)[where]
 
 
-def some(items: Sequence[Any] | np.ndarray, show: Callable[[Any], str] = str) -> str:
+def some(items: Sequence[Any] | np.ndarray, show: Callable[[Any], str] = str, most: int = 5) -> str:
     """List the first few items and count the others, to keep a message short."""
-    rest = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
-    return ", ".join(show(item) for item in items[:5]) + rest
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(show(item) for item in items[:most]) + rest
 
 
 def quote(text: str) -> str:
