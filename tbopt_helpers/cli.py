@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .curves import SHAPES
 from .errors import InputError
-from .paths import STANDIN_NOTICE, STANDIN_TABLE
+from .paths import STANDIN_NOTICE, STANDIN_TABLE, is_standin
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,7 +46,7 @@ def _optimize(options: argparse.Namespace) -> int:
     if options.out:
         write_table(plan.table, options.out, inputs=files)
 
-    synthetic = any(file.resolve() == STANDIN_TABLE for file in files)
+    synthetic = any(map(is_standin, files))
     for note in (*table.attrs["notes"], *plan.notes):
         _note(f"Note: {note}")
     if options.json:

@@ -10,3 +10,10 @@ STANDIN_MAP = ROOT / "data" / "standin.geojson"
 PUBLISHED = ROOT / "data" / "published.csv"
 
 STANDIN_NOTICE = "Using the synthetic stand-in: an invented country, not Korea."
+
+
+def is_standin(file: Path) -> bool:
+    """Whether a file is the synthetic table, or a copy of it."""
+    file = file.expanduser()
+    same_size = file.stat().st_size == STANDIN_TABLE.stat().st_size
+    return same_size and file.read_bytes() == STANDIN_TABLE.read_bytes()

@@ -10,6 +10,7 @@ import pytest
 
 import tbopt_helpers as tb
 from tbopt_helpers.cli import main
+from tbopt_helpers.paths import STANDIN_TABLE
 
 INPUTS = Path(__file__).parent / "inputs"
 
@@ -50,6 +51,11 @@ def test_with_no_file_it_says_that_the_data_are_synthetic(tbopt):
     assert tbopt("optimize")[1].startswith("Using the synthetic stand-in")
     _, out, err = tbopt("optimize --json")
     assert json.loads(out)["synthetic"] and "synthetic" in err
+
+
+def test_a_copy_of_the_stand_in_is_marked_too(tbopt):
+    shutil.copy(STANDIN_TABLE, "copy.csv")
+    assert tbopt("optimize copy.csv")[1].startswith("Using the synthetic stand-in")
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])

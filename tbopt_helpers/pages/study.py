@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..maps import DistrictMap, read_map
 from ..model import fit_model
 from ..moves import require_whole
-from ..paths import STANDIN_MAP, STANDIN_TABLE
+from ..paths import STANDIN_MAP, STANDIN_TABLE, is_standin
 from ..tables import labels, read_districts
 from . import plots
 from .text import literal, say
@@ -43,11 +43,7 @@ class Study:
     @property
     def synthetic(self) -> bool:
         """Whether the table is the stand-in, or a copy of it."""
-        return any(
-            file.stat().st_size == STANDIN_TABLE.stat().st_size
-            and file.read_bytes() == STANDIN_TABLE.read_bytes()
-            for file in self.files
-        )
+        return any(map(is_standin, self.files))
 
     @property
     def notes(self) -> list[str]:
