@@ -11,25 +11,6 @@
 #
 # A country has a fixed number of hospitals, and people in every district fall ill with tuberculosis. **How
 # should the hospitals be spread so that the fewest of them die?**
-#
-# - **Read** [from the start](../notebooks/01_empirics.ipynb), or go straight to [the optimum](../notebooks/04_optimum.ipynb).
-# - **Play:** [move the hospitals](explorer.ipynb), or [place clinics on a map](clinics.ipynb).
-# - **Teach** [a short course](teaching.md), with exercises that check themselves.
-#
-# In 2020 Mi Jin Lee, Kanghun Kim, Junik Son and Deok-Sun Lee [gave an answer](references.md) for South Korea.
-# They modelled a patient as a random walker who is cured on meeting a hospital, and found the best allocation
-# in closed form. This book rebuilds their paper from the ground up, with every equation derived and every
-# figure drawn by code that you can rerun. Then it asks what a planner could do with the result, and how far
-# it should be believed. The last part adds distance, and teaches facility location itself.
-#
-# ## On Korea itself
-#
-# The paper's deaths and hospitals can be rebuilt from public files. Its patients cannot, so **we estimate
-# them** from each province's total. One command downloads the files and runs every chapter on them:
-#
-# ```bash
-# make book DATA=korea
-# ```
 
 # %% tags=["remove-input"]
 import numpy as np
@@ -39,30 +20,6 @@ from tbopt_helpers.datasets import credits
 from tbopt_helpers.pages import load_study, panels, paper, plots, say, show_table
 from tbopt_helpers.pages.published import korea
 
-results = {
-    "fitted_deaths": "Deaths today, in the fitted districts",
-    "minimum": "Deaths at the optimum",
-    "distance": "A patient's travel distance, km",
-    "ratio_high": "Gyeongju's hospitals, optimum over today",
-    "r_all": "Correlation of fatality and hospital density",
-}
-header = ["Korea in 2014", "The paper", "With estimated patients"]
-show_table(header, [(words, paper[key], korea[key]) for key, words in results.items()])
-say(f"""So the optimum is nearly reproduced. The correlation is not, and estimated patients cannot settle it.
-    The model itself fares worse. Over nine years, in the year after a district gained a hospital, it predicts
-    {korea["gained_model"].value:.0f} deaths, and **there were {korea["gained_deaths"]}**.""")
-
-# %% [markdown]
-# [Chapter 12](../notebooks/12_effect.ipynb) sets that test, and gives its limits. The
-# [scoreboard](scoreboard.ipynb) has all of the paper's figures, and says what each comparison is worth.
-#
-# ## The answer in one picture
-#
-# Think of hospitals as divisible. If a small share of one would avert more deaths in another district than it
-# does where it is, move it. Stop when that **marginal gain** is the same everywhere. In practice this sends
-# hospitals towards the districts with the most deaths per hospital.
-
-# %% tags=["remove-input"]
 study = load_study()
 N, D, H = study.columns("patients", "deaths", "hospitals")
 curve, plan = tb.fit_curve(N, D, H), tb.optimize(study.table)
@@ -77,7 +34,8 @@ rank = np.arange(H.size)
 plots.points(ax, rank, -curve.slope(H)[order], label="today")
 plots.points(ax, rank, -curve.slope(h)[order], plots.BLUE, marker="s", ms=3, label="optimum")
 ax.set_xticks([])
-caption = "The optimum levels the marginal gain, which is the slope of a district's deaths against its hospitals."
+caption = """Move hospitals to where a small share of one would avert the most deaths, until that **marginal gain**
+    is the same everywhere."""
 if not plan.emptied.empty:
     caption += " Below the level lie districts that it leaves with none."
 if study.has("map"):
@@ -85,24 +43,56 @@ if study.has("map"):
     study.figure("", caption, ax, panels.change_map(study.map, study.used, h / H))
 else:
     study.figure("", caption, ax)
-whole = curve.deaths(h) - curve.deaths(h + 1)
 where = "In the invented country of this picture" if study.synthetic else "On this table"
 say(f"""{where}, the model moves {plan.hospitals_moved:,.1f} of {H.sum():,.0f} hospitals and
-    predicts {plan.deaths_saved / D.sum():z.0%} fewer deaths. The slope is then level at {plan.multiplier:,.1f} deaths
-    per hospital. One more whole hospital would avert less, from {whole.min():,.1f} to {whole.max():,.1f} deaths,
-    because the curves flatten. For Korea, the paper moves {paper["moved"]} of {paper["fitted_hospitals"]} and
-    predicts {paper["saving"]}.""")
+    predicts {plan.deaths_saved / D.sum():z.0%} fewer deaths. It sends them towards the districts with the most
+    deaths per hospital.""")
+study.introduce()
 
 # %% [markdown]
-# Those are a model's predictions, not measured effects. [Chapter 10](../notebooks/10_trust.ipynb) shows that
-# the model can promise a saving even where hospitals make no difference at all.
+# - **Read** [from the start](../notebooks/01_empirics.ipynb), or go straight to [the optimum](../notebooks/04_optimum.ipynb).
+# - **Play:** [move the hospitals](explorer.ipynb), or [place clinics on a map](clinics.ipynb).
+# - **Teach** [a short course](teaching.md), with exercises that check themselves.
+#
+# In 2020 Mi Jin Lee, Kanghun Kim, Junik Son and Deok-Sun Lee [gave this answer](references.md) for South Korea.
+# They modelled a patient as a random walker who is cured on meeting a hospital, and found the best allocation
+# in closed form. This book rebuilds their paper from the ground up, with every equation derived and every
+# figure drawn by code that you can rerun. Then it asks what a planner could do with the result, and how far
+# it should be believed. The last part adds distance, and teaches facility location itself.
+#
+# ## On Korea itself
+#
+# The paper's deaths and hospitals can be rebuilt from public files. Its patients cannot, so **we estimate
+# them** from each province's total.
+
+# %% tags=["remove-input"]
+results = {
+    "fitted_deaths": "Deaths today",
+    "minimum": "Deaths at the optimum",
+    "moved": "Hospitals moved, of 328",
+    "distance": "A patient's travel, km",
+    "r_all": "Correlation of fatality and hospital density",
+}
+rows = [
+    (words, *(str(figures[key]).partition(" (")[0] for figures in (paper, korea)))
+    for key, words in results.items()
+]
+show_table(["Korea in 2014", "The paper", "Ours"], rows)
+say(f"""So the optimum is nearly reproduced. The correlation is not, and our patients cannot settle it.
+    The model itself fares worse. In nine years a district's count of hospitals rose {korea["gained_cases"]} times.
+    Adding up the first year of each higher count, the model predicts {korea["gained_model"].value:.0f} deaths, and
+    **there were {korea["gained_deaths"]}**.""")
+
+# %% [markdown]
+# A saving is thus a model's prediction, and not a measured effect. [Chapter 10](../notebooks/10_trust.ipynb) shows that
+# the model promises one even where hospitals make no difference, and [chapter 12](../notebooks/12_effect.ipynb) sets
+# the test of nine years. The [scoreboard](scoreboard.ipynb) has all of the paper's figures.
 #
 # ## The data
 
 # %% tags=["remove-input"]
-study.introduce()
 if study.synthetic:
-    say("""The book needs no download, so it ships this stand-in. It has the paper's totals of districts, patients,
+    say("""The book needs no download, so it ships a stand-in. It has the paper's totals of districts, patients,
         deaths and hospitals, and roughly its descriptive statistics. It was not tuned towards any of the paper's
         results, and every page and captioned figure that uses it is marked.""")
 if sources := credits([*study.files, *filter(None, [study.map_file])]):
@@ -130,9 +120,9 @@ if sources := credits([*study.files, *filter(None, [study.map_file])]):
 # <a href="../tbopt-course.zip">students' edition</a>. Or, in a copy of the book's repository, with Python 3.11 or later and `make`:
 #
 # ```bash
-# make book              # run every chapter and build this site
-# make book DATA=brazil  # the same, on another real country
-# make lab               # open the chapters in JupyterLab
+# make book             # run every chapter and build this site
+# make book DATA=korea  # the same, on Korea, which it downloads
+# make lab              # open the chapters in JupyterLab
 # ```
 #
 # Each command sets up what it needs. The [manual](manual/commands.md) has the rest, and the commands for Windows.

@@ -10,7 +10,7 @@
 # # Scoreboard
 #
 # This page sets the figures that the paper prints beside the same quantities for Korea, and for the table that this
-# book was built on. Two numbers can agree for very different reasons, so each figure of this run has a status, in bold.
+# book was built on. Two numbers can agree for very different reasons, so each figure of this run has a status, in small print.
 #
 # The paper's own table is not public, but most of it can be rebuilt. `tbopt fetch korea` gives its districts, with its
 # totals of deaths and hospitals, and with **patients that are estimated**. So the paper's counts can be reproduced
@@ -28,8 +28,8 @@ study.introduce()
 source = scoring.source(study)
 
 ABOUT = {
-    "korea-fetched": """**This table has the paper's deaths and hospitals,** in the totals that the paper gives, and
-        estimated patients. It is the one that `tbopt fetch korea` writes, and not Dryad's. This run is therefore the
+    "korea-fetched": """**This table has the paper's deaths and hospitals,** in the totals that the paper gives. It
+        is the one that `tbopt fetch korea` writes, and not Dryad's. This run is therefore the
         book's result for Korea.""",
     "korea-2014": f"""**This table has the paper's districts.** It is Korean, and its fitted districts have the paper's
         hospitals and deaths, as the [Dryad table for 2014](references.md) has. Dryad's patients were revised after the
@@ -47,13 +47,13 @@ MEANINGS = {
         "This table": "Computed on an invented table. It is no reproduction, however close it comes.",
     },
     "korea-fetched": {
-        "Same count": "It equals the paper's. If not, the row says **Count differs**.",
+        "Same count": "It equals the paper's. If not, the row says *Count differs*.",
         "Estimated": "The provinces' patients are counted, and shared among their districts by an estimate.",
-        "Within 10%": "It rests on the estimated patients, and is within a tenth of the paper's figure.",
+        "Within 10%": "It rests on those patients, and is within a tenth of the paper's figure.",
         "Differs": "It rests on them too, and is further off.",
     },
     "korea-2014": {
-        "Same count": "It equals the paper's, as it should. If not, the row says **Count differs**.",
+        "Same count": "It equals the paper's, as it should. If not, the row says *Count differs*.",
         "Revised since": "The counts of patients were revised, so this is not expected to agree.",
         "Near, not equal": "It rests on the revised patients. Expect it near the paper's, but not equal.",
         "Other sources": "It needs people, businesses or public centres, which the Dryad table lacks.",
@@ -72,7 +72,7 @@ if source != "korea-fetched":
         recompute it. A † marks a count that is not the paper's, or another figure that is over 10% from it.""")
 derived = {"Reproduced": "It depends on no table, and the book derives it afresh."}
 meanings = derived | MEANINGS[source]
-show_table(["Status", "Meaning"], [(f"**{name}**", text) for name, text in meanings.items()])
+show_table(["Status", "Meaning"], meanings.items())
 
 
 def korean_status(key: str, shown: str) -> str:
@@ -92,7 +92,7 @@ def korean_status(key: str, shown: str) -> str:
 def row(key: str, status: str, *figures: object) -> list[str]:
     place = "" if paper[key].where == "text" else f" *({paper[key].where})*"
     cells = [str(figure).replace(" (", "<br>(") for figure in (paper[key], *figures)]
-    return [f"{paper[key].quantity}{place}<br>**{status}**", *cells]
+    return [f"{paper[key].quantity}{place}<br><small>{status}</small>", *cells]
 
 
 def show(values: dict[str, object]) -> None:
@@ -285,6 +285,7 @@ if study.synthetic:
 # %% tags=["remove-input"]
 variants = {
     "minimum": "Our estimate",
+    "minimum_counted": "Counted where we have them, in 50 districts",
     "minimum_by_population": "Each province's, shared by population alone",
     "minimum_halved": "Our estimate, halved",
     "minimum_doubled": "Our estimate, doubled",
@@ -302,7 +303,8 @@ say(f"""**It errs, and we can see by how much.** The follow-up's authors publish
     is {korea["counted_error"]}, and its worst {korea["counted_error_most"]}. Their {korea["counted_deaths"]} deaths fall to
     {korea["counted_minimum"]} at the optimum with counted patients, and to {korea["counted_minimum_estimated"]} with
     estimated ones. So there the estimate overstates the saving by {guessed / known - 1:.0%}. We have no such check for
-    the countryside.""")
+    the countryside. Putting those counts in brings the country's optimum within a death of the paper's, but that is
+    partly luck: they are revised counts, and cover only a third of the fitted districts.""")
 
 # %% [markdown]
 # ## What does not agree
@@ -311,13 +313,17 @@ say(f"""**It errs, and we can see by how much.** The follow-up's authors publish
 say(rf"""**The correlation of fatality with hospital density** is {korea["r_all"].value:.2f} in our Korea, and
     {paper["r_all"].value:.2f} in the paper. A fatality rate has the estimate as its denominator, so this table can
     neither confirm nor refute that figure. Putting in the {korea["counted_districts"]} counted districts moves it to
-    {korea["r_counted"]}. Over our nine years it runs from {korea["r_least"]} to {korea["r_most"]}, and the correlation of
-    ranks in 2014 is {korea["r_rank"]}. Several slopes against patient density differ too, and rest on the same
-    estimate.""")
+    {korea["r_counted"]}. Daegu's Jung-gu alone, where we have 73 patients for a count of 176, moves it to
+    {korea["r_jung_gu"]}. Over our nine years it runs from {korea["r_least"]} to {korea["r_most"]}, and the correlation of
+    ranks in 2014 is {korea["r_rank"]}.""")
+say(rf"""**Five slopes against patient density** are steeper than the paper's by about a tenth: those of $\eta$ where there
+    is a hospital, $\tilde\eta$, $a^\mathrm{{F}}$, $\lambda$ and $\tau/\ln\tau$. They are one discrepancy, since the
+    last four follow almost wholly from the first. Nor is it the estimate's alone. The paper's highest
+    $\rho/\tilde\eta$ implies that Songpa had about {korea["songpa_implied"]} patients, where the follow-up counts 394.
+    Putting in that one figure closes {korea["songpa_closes_least"]} to {korea["songpa_closes_most"]} of each gap.""")
 say(rf"""**The extremes of $\rho/\tilde\eta$** are {korea["gain_low"]} and {korea["gain_high"]}, where the paper has
     {paper["gain_low"]} and {paper["gain_high"]}. Each is one district's figure, and is nearly in proportion to its
-    patients. The paper's highest is Songpa's, for which the follow-up's counted patients give {korea["songpa_gain"]}, so
-    that gap is not the estimate's alone. The paper's lowest is Yeonggwang's, which keeps {korea["ratio_low"]} of its
+    patients. For Songpa the follow-up's counted patients give {korea["songpa_gain"]}. The paper's lowest is Yeonggwang's, which keeps {korea["ratio_low"]} of its
     hospitals in our plan and {paper["ratio_low"]} in the paper's.""")
 say(f"""**The public centres** are not the paper's. With them we fit {korea["public_districts"]} districts that have
     {korea["public_facilities"]} facilities, where it fits {paper["public_districts"]} that have

@@ -14,7 +14,8 @@
 # hospitals stand today?**
 #
 # [Lee, Kim, Son and Lee (2020)](../book/references.md) put that question to the districts of South
-# Korea in 2014. This chapter follows their first look at the data. By its end you will be able to
+# Korea in 2014. If you read their paper alongside, keep our [list of its slips](../book/equations.md#the-papers-slips)
+# at hand. This chapter follows their first look at the data. By its end you will be able to
 #
 # - turn a table of counts into rates and densities, and map them;
 # - measure a scaling exponent, and say how much of it is your own choice of method;
@@ -30,7 +31,6 @@ import numpy as np
 
 import tbopt_helpers as tb
 from tbopt_helpers.pages import check, load_study, panels, paper, plots, say, show_table
-from tbopt_helpers.pages.published import korea
 from tbopt_helpers.pages.text import literal
 
 study = load_study()
@@ -90,9 +90,6 @@ say(f"""In all, this table has {N.sum():,.0f} patients, {D.sum():,.0f} deaths an
 if study.synthetic:
     say("""The stand-in was built to match those totals, and roughly the correlations and slopes
         of this chapter. Where it agrees with the paper here, that is by construction.""")
-if study.estimated:
-    say("""**Every rate, correlation and slope of this table has its estimated patients in it.**
-        Read them as practice in the method, and not as findings about the country.""")
 if np.any(D > N):
     say(f"""Deaths exceed patients in {np.sum(D > N):,} of the districts. That can happen when the
         two come from different registers, or when those who die fell ill in an earlier year.""")
@@ -151,9 +148,8 @@ caption = """Fatality against hospital density. Squares are means over ten bins,
 part.figure("1.2", caption, ax, paper="1b")
 say(f"""The correlation is {r_all} over all districts and {r_fitted} over the fitted ones. The paper
     reports {paper["r_all"]} and {paper["r_fitted"]}.""")
-say(f"""**The fetched Korean table can neither confirm nor refute the paper here,** since it divides by estimated
-    patients. Over all districts it gives {korea["r_all"].value} for 2014, and as low as {korea["r_least"]} for
-    another year. [The scoreboard](../book/scoreboard.ipynb) says more.""")
+if part.estimated:
+    say("With estimated patients, ours can neither confirm nor refute the paper's.")
 
 # %% [markdown]
 # A correlation of the size that the paper found is hard to put down to chance, yet it accounts
@@ -210,9 +206,9 @@ right = panels.cloud(rho[H > 0], eta[H > 0], alpha_served, plots.ETA)
 caption = """Hospital density against patient density. The bin means count (a) all districts, and
     (b) only those with a hospital. A bar that would come near zero is drawn upwards only."""
 part.figure("1.3", caption, left, right, paper="1c")
-say(rf"""The exponent is {alpha_all} over all districts, and {alpha_served} over those
+say(f"""The exponent is {alpha_all} over all districts, and {alpha_served} over those
     with a hospital. The paper finds {paper["alpha_all"]} and
-    {paper["alpha_served"]}. (Its text calls the second figure $\eta$, a slip for $\alpha$.)""")
+    {paper["alpha_served"]}.""")
 
 # %% [markdown]
 # Leaving out the zeros lifts the means of the bins that held them. If those are the sparse bins,
@@ -238,21 +234,28 @@ show_table(["bins", "all districts", "with a hospital"], rows)
 # ## What else changes with density
 #
 # Patient density will be the horizontal axis of many figures, so it helps to know what travels
-# with it. We look first at area and fatality.
+# with it. We look first at area and fatality. A bin that holds one district counts as much as one
+# that holds fifty, so a single lucky district can flatten a gentle slope. We therefore fit the
+# fatality rates without bins too.
 
 # %%
 by_area, by_rate = tb.scaling(rho, A), tb.scaling(rho, phi)
+by_district = tb.scaling(rho, phi, bins=None)
 
 # %% tags=["hide-input"]
 left = panels.cloud(rho, A, by_area, "area $A$ (km²)")
-right = panels.cloud(rho, phi, by_rate, plots.PHI)
+right = panels.cloud(rho, phi, by_rate, plots.PHI, line=False)
+x = np.sort(by_district.x)
+line = by_district.prefactor * x**by_district.exponent
+right.plot(x, line, color=plots.RED, label=f"slope {by_district}, without bins")
 caption = "(a) Area and (b) fatality rate against patient density."
 part.figure("1.4", caption, left, right, paper="S1a, S1b")
-say(f"The slope is {by_area} for area, and {by_rate} for fatality.")
+say(f"""The slope is {by_area} for area. For fatality it is {by_district} through the districts that
+    had a death, and {by_rate} through the bin means.""")
 
 # %% [markdown]
 # The first would be −1 if every district had the same number of patients, in which case density would be
-# area under another name. The second would be 0 if crowding made no difference.
+# area under another name. The second is negative if patients in crowded districts die less often.
 #
 # Another candidate is the population density $\rho'$, in people per km². The paper fits one line below
 # 1,000 people per km², and another above.
@@ -376,8 +379,7 @@ plots.figure("1.6", caption, *pair)
 # The middle expression has the derivative $-x\,\omega''(x)$. If $\omega$ is strictly **concave**,
 # so that each further patient adds less profit than the last, this is positive, and only one $x$
 # can solve the equation. Every district then has the same number of patients per hospital:
-# $\eta \propto \rho$, and $\alpha = 1$. The paper does not state the concavity, but needs it.
-# With a convex $\omega$ the same point would be the *least* profitable.
+# $\eta \propto \rho$, and $\alpha = 1$. With a convex $\omega$ the same point would be the *least* profitable.
 #
 # ### Travel
 #
@@ -397,12 +399,6 @@ plots.figure("1.6", caption, *pair)
 #
 # Hence $\eta \propto \rho^{2/3}$. Sparse districts get more hospitals per patient, because
 # journeys there are long.
-#
-# The paper sets both derivatives to zero, which leaves $z$ out. For profit that can work, since
-# profit may peak with no limit on the total. If a hospital has a running cost, as in
-# $\omega(x) = \sqrt x - 1$, [equation 1.6](01_empirics.ipynb#eq-1-6) with $z = 0$ gives $x = 4$ in every
-# district. For travel it cannot: one more hospital always shortens somebody's journey, so
-# [equation 1.7](01_empirics.ipynb#eq-1-7) needs a positive $z$. Both exponents stand.
 #
 # ### Both, by machine
 #

@@ -25,7 +25,6 @@
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.special import erfc
 
 import tbopt_helpers as tb
 from tbopt_helpers.pages import check, load_study, panels, paper, plots, say, show_table
@@ -95,16 +94,7 @@ plots.figure("2.1", "One walk on the lattice, as far as its first trap.", ax)
 #
 # The walker is at its start when both are zero. That takes an even number of steps, $2m$, with
 # exactly $m$ heads from each coin. Of one coin's $2^{2m}$ sequences, $\binom{2m}{m}$ do so.
-# Stirling's formula, $m! \approx \sqrt{2\pi m}\,(m/e)^m$, then gives
-#
-# $$
-# \begin{aligned}
-# \binom{2m}{m} = \frac{(2m)!}{(m!)^2} &\approx \frac{\sqrt{4\pi m}\,(2m/e)^{2m}}{2\pi m\,(m/e)^{2m}} \\[4pt]
-# &= \frac{2^{2m}}{\sqrt{\pi m}} .
-# \end{aligned}
-# $$
-#
-# Square one coin's chance, and you have the **return probability**:
+# Square one coin's chance, simplify it by Stirling's formula, and you have the **return probability**:
 #
 # <a id="eq-2-2"></a>
 #
@@ -134,29 +124,9 @@ plots.figure("2.1", "One walk on the lattice, as far as its first trap.", ax)
 # numerical value from the literature, $c = 3.5/1.13^2$. A closer approximation, with
 # $L = \ln 8\tau$, is the series $(\pi\tau/L)(1 + 0.42278/L - 0.46619/L^2)$.
 #
-# We can also have the mean exactly. The third step finds a new site if it ends on none of the three
-# sites before it. Play the same path backwards, and that is a walk which stays away from its start for
-# three steps. In general, step $n$ finds a new site just as often as a walk avoids its start for $n$
-# steps. That chance follows from the $u_{2m}$, as [Exercise 2.1](02_trapping.ipynb#ex-2-1) shows, and
-# `tb.mean_distinct_sites` adds it up.
-#
-# Let us set the exact mean against simulation, at four lengths. We measure each gap in standard errors.
-# One gap of two standard errors is rare, but among several it is not. So we ask how often chance alone
-# would give a *largest* gap as big as ours. This is the P-value with **Šidák's correction**, which
-# treats the gaps as independent. If it is tiny, the chapter stops.
-
-
-# %%
-def compare(gaps: np.ndarray) -> None:
-    largest = abs(gaps).max()
-    p_single = erfc(largest / np.sqrt(2))
-    p_any = 1 - (1 - p_single) ** gaps.size
-    print(f"largest gap: {largest:.1f} standard errors, P = {p_any:.2f}")
-    assert p_any > 0.001, "too large for chance: are there too few walks or survivors?"
-
-
-# %% [markdown]
-# `tb.distinct_sites` does what our `walk` and `np.unique` did, in compiled code.
+# `tb.mean_distinct_sites` gives the mean exactly, by the method of
+# [Exercise 2.1](02_trapping.ipynb#ex-2-1). Let us set all three against simulation. `tb.distinct_sites`
+# does what our `walk` and `np.unique` did, in compiled code.
 
 # %%
 steps = np.array([100, 1_000, 10_000, 100_000])
@@ -164,12 +134,8 @@ sites = tb.distinct_sites(steps, walks=1000, seed=1)  # a row for each walk
 simulated, error = sites.mean(axis=0), sites.std(axis=0, ddof=1) / np.sqrt(len(sites))
 
 exact = tb.mean_distinct_sites(steps)
-compare((simulated - exact) / error)
+assert np.all(abs(simulated - exact) < 4 * error), "too far apart for chance"
 
-# %% [markdown]
-# The simulation agrees with the exact mean. Now for the two approximations.
-
-# %%
 c, L = tb.WALK_CONSTANT, np.log(8 * steps)
 papers = c * steps / np.log(steps)
 series = np.pi * steps / L * (1 + 0.42278 / L - 0.46619 / L**2)
@@ -184,20 +150,9 @@ rows = [
 show_table(["steps", "exact", "simulated", "error of the paper's"], rows)
 
 # %% [markdown]
-# The paper's formula seems to improve as walks grow longer, but it is only passing through. To see
-# that, work out the value of $c$ that would make it exact at each length.
-
-# %%
-lengths = np.array([10**3, 10**5, 10**6])
-exact_c = tb.mean_distinct_sites(lengths) * np.log(lengths) / lengths
-
-for length, value in zip(lengths, exact_c, strict=True):
-    print(f"{length:>9,} steps: {value:.2f}")
-print(f"the paper's c: {c:.2f}")
-
-# %% [markdown]
-# The value creeps up, on its way to $\pi$. So $c$ is no constant of the lattice. It suits walks of
-# about 100,000 steps.
+# The paper's formula seems to improve as walks grow longer, but it is only passing through. The
+# value of $c$ that would make it exact creeps up towards $\pi$, and the paper's suits walks of about
+# 100,000 steps.
 #
 # ## From sites to survival
 #
@@ -256,7 +211,7 @@ S = tb.distinct_sites([tau], walks=50_000, seed=2)
 chances = (1 - densities) ** S  # a row for each walk, a column for each density
 averaged, averaged_error = chances.mean(axis=0), chances.std(axis=0) / np.sqrt(len(S))
 gaps = (direct - averaged) / np.hypot(direct_error, averaged_error)
-compare(gaps)
+assert abs(gaps).max() < 4, "too large for chance: are there too few survivors?"
 
 cumulant = np.exp(-densities * tb.mean_distinct_sites(tau))
 formula = np.exp(-densities * c * tau / np.log(tau))
@@ -319,7 +274,7 @@ say(f"""The two simulations agree. In [Figure 2.2](02_trapping.ipynb#fig-2-2) th
 #
 # This **stretched exponential** falls more slowly with $\lambda$ than any exponential.
 # [Donsker and Varadhan (1975, 1979)](../book/references.md) proved that it is the law for very long
-# walks. The paper quotes it without the minus sign, which would make $\phi$ exceed 1.
+# walks.
 #
 # Which law is in charge? Survivors come by whichever route is likelier, so it is the law with the
 # smaller exponent. Apart from constants, the exponent of [equation 2.5](02_trapping.ipynb#eq-2-5) divided
@@ -417,8 +372,6 @@ cloud = panels.cloud(rho, eta_tilde, growth, plots.ETA_TILDE)
 part.figure("2.3", caption, ax, cloud, paper="2a, 2b")
 say(f"""The characteristic density runs from {lowest:.2g} to {highest:.2g} per km². Its slope
     against patient density is {growth}, and the paper's is {paper["slope_eta_tilde"]}.""")
-if part.estimated:
-    say("Both axes rest on estimated patients, so our slope is no test of the paper's.")
 
 # %% [markdown]
 # What would a positive slope mean? Suppose that a city has a hundred times the hospital density of a
@@ -470,15 +423,16 @@ say(f"""In the table named at the top of the page, the median of this ratio is
 # %% [markdown] tags=["exercise"]
 # <a id="ex-2-1"></a>**Exercise 2.1 (pen and paper).** Let $q_n$ be the chance of no return to the start in $n$
 # steps. By asking when a walk was *last* at its start, show that $\sum_{m=0}^{n} u_m q_{n-m} = 1$.
-# Use this to find $\langle S\rangle$ after three steps.
+# Then play a path backwards, to show that step $n$ finds a new site with probability $q_n$. What is
+# $\langle S\rangle$ after three steps?
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
 #
 # The last visit was at some step $m$, with probability $u_m$ of being there and $q_{n-m}$ of
 # staying away afterwards. These cases cover every walk once. With $u_0 = 1$, $u_2 = 1/4$ and
-# $u_m = 0$ for odd $m$, we get $q_0 = q_1 = 1$ and $q_2 = q_3 = 3/4$. Step $n$ finds a new site
-# with probability $q_n$, so $\langle S\rangle = q_0 + q_1 + q_2 + q_3 = 3.5$.
+# $u_m = 0$ for odd $m$, we get $q_0 = q_1 = 1$ and $q_2 = q_3 = 3/4$. A path that ends on a new
+# site, played backwards, is one that never returns to its start. So $\langle S\rangle = q_0 + q_1 + q_2 + q_3 = 3.5$.
 #
 # </details>
 

@@ -20,7 +20,7 @@
 #
 # - solve for the step length in closed form, with Lambert's W function;
 # - estimate the travel distance, with its uncertainty;
-# - judge a fit by setting it beside a baseline;
+# - find out whether a test can tell a true model from a false one;
 # - check whether the exponential law is being used within its range.
 
 # %%
@@ -224,8 +224,7 @@ say(f"""The median step is {1000 * np.median(a_f):,.0f} m by fatality and
 #
 # **The value of $\ell^*$** could have come out absurd, at 10 km or ten million. The paper's amounts
 # to about 3,300 km a year, and it calls that reasonably close to a published 8,478 km for travel in
-# Korea. The distance itself can be reproduced: Korea's public table ([`tbopt fetch korea`](../book/manual/data.md)),
-# with estimated patients, puts it within the paper's error. But would a false model fail this check?
+# Korea. But would a false model fail this check?
 
 # %% tags=["remove-input"]
 say(rf"""It need not. The book's invented stand-in deals out its fitted districts' deaths with no
@@ -235,94 +234,86 @@ say(rf"""It need not. The book's invented stand-in deals out its fitted district
     are enough to produce that distance.""")
 
 # %% [markdown]
-# **The slopes** in panel (b) were not tuned, so they can fail. If the two estimates measure the same
-# thing, they must fall equally fast with density. We measure the gap in standard errors, treating
-# the two fits as independent, and call a gap above 2 a failure. The paper's own slopes face the same test.
+# That leaves two tests which look as if they could fail.
+#
+# **The slopes** in panel (b) were not tuned. If the two estimates measure the same thing, their ratio
+# should not drift with density. We call a drift of more than two standard errors a failure.
+#
+# **The misfit** has its baselines. The model is about who dies, so one might expect each district's
+# own rate to predict its step better than the pooled rate does.
+
 
 # %%
-error = np.hypot(slope_f.error, slope_b.error)
-gap = abs(slope_f.exponent - slope_b.exponent) / error if error > 0 else np.nan
+def run_tests(deaths: np.ndarray, spacing: np.ndarray) -> tuple[bool, bool]:
+    """Whether the ratio of the steps drifts, and whether the pooled rate fits better."""
+    fit, gaps = (deaths > 0) & (deaths < N), []
+    for rate in (deaths[fit] / N[fit], deaths.sum() / N.sum()):
+        density = eta[fit] / -np.log(rate)
+        distance = tb.fit_travel_distance(density, spacing[fit]).distance
+        gaps.append(step_length(density, distance) / spacing[fit])
+    drift = tb.scaling(rho[fit], gaps[0], bins=None)
+    own, blind = np.mean(np.log(gaps) ** 2, axis=1)
+    return abs(drift.exponent) > 2 * drift.error, blind < own
 
+
+# %% [markdown]
+# Before we believe either test, we should see what it says where the model is true. So we invent such
+# countries. Each has plausible true rates, found as in [chapter 10](10_trust.ipynb), and businesses
+# that stand at the model's own steps, give or take as much scatter as the table shows. Then we draw
+# its deaths.
+
+# %%
+rng, trials = np.random.default_rng(0), []
+mean, strength = tb.beta_prior(N, D)
+for seed in range(100 if N.size >= 10 else 0):
+    true_rates = rng.beta(D + strength * mean, N - D + strength * (1 - mean))
+    true_steps = step_length(eta / -np.log(true_rates), best.distance)
+    spacing = true_steps * rng.lognormal(0, np.sqrt(v_model), N.size)
+    trials.append(run_tests(tb.draw_deaths(N, true_rates, 1, seed)[0], spacing))
+
+# %% tags=["remove-input"]
+if trials:
+    shares = np.mean(trials, axis=0)
+    errors = np.sqrt(shares * (1 - shares) / len(trials))
+    rows = zip(
+        ("the slopes", "the misfit"),
+        (
+            f"{100 * s:.0f} ± {100 * e:.0f}%"
+            for s, e in zip(shares, errors, strict=True)
+        ),
+        np.where(run_tests(D, a_b), "fails", "passes"),
+        strict=True,
+    )
+    show_table(["test", "fails where the model is true", "on this table"], rows)
+    drift = tb.scaling(rho, a_f / a_b, bins=None)
+    say(f"On this table the ratio of the two steps has the slope {drift}.")
+else:
+    say("There are too few districts here for either test.")
 their_f, their_b = paper["slope_a_f"], paper["slope_a_b"]
 their_gap = abs(their_f.value - their_b.value) / np.hypot(their_f.error, their_b.error)
 assert their_gap > 2, "the paper's slopes now pass the test"
-
-# %% tags=["remove-input"]
-verdict = "**They disagree.**" if gap > 2 else "**This test finds no conflict.**"
-if np.isfinite(gap):
-    say(rf"""Here $a^\mathrm{{F}}$ has the slope {slope_f} and $a^\mathrm{{B}}$ has {slope_b}, which
-        are {gap:.1f} standard errors apart. {verdict}""")
-else:
-    say("There are too few districts here to compare the slopes.")
-say(f"""The paper's slopes, {their_f} and {their_b}, are {their_gap:.1f} standard errors apart, so
-    its own data fail this test. It claims agreement only in magnitude.""")
+say(f"""The paper's own slopes, {their_f} and {their_b}, are {their_gap:.1f} standard errors apart, so
+    **its data fail the test of the slopes.** It claims agreement only in magnitude.""")
 
 # %% [markdown]
-# Korea's public table fails it too. Its patients are estimated, so its slopes are not the country's, and its
-# $a^{\mathrm F}$ falls more steeply than the paper's. But it still fails if we estimate them in another way, sharing each
-# province's patients by population alone.
+# A fair test should fail a true model about one time in twenty. On a table like Korea's the slopes do
+# that, and they fail the stand-in, where the model is false. **The misfit has no power there.** It fails
+# a true model about half the time, because a rate from a handful of deaths is noisy, and it passes the
+# stand-in. Its verdict is a coin toss, so we draw nothing from it.
 #
-# That both slopes are negative is no surprise. A city district of 20 km² has closely packed businesses,
-# so $a^{\mathrm B} = \sqrt{A/B}$ is short. It also has closely packed hospitals, so
-# $a^{\mathrm F}$, which is roughly proportional to $A\,|\ln\phi|/H$, is short too. Small districts get short steps on both
-# counts, whatever becomes of their patients.
-#
-# **The misfit** is the sharpest test, now that it has baselines. The model is about who dies. If it
-# is right, knowing each district's fatality rate should help to predict its step.
-
-# %% tags=["remove-input"]
-if N.size < 10:
-    say("There are too few districts here for a verdict on the misfits.")
-else:
-    helps = f"""Here the districts' own rates **lower the misfit**, from {v_pooled:.3f} to
-        {v_model:.3f}. The rest of the agreement needs no deaths at all."""
-    useless = "Here **it does not help**: one pooled rate fits at least as well."
-    wins = "The model does beat one step for all."
-    loses = "The model **does not even beat one step for all**."
-    say(helps if v_model < v_pooled else useless)
-    say(wins if v_model < v_same else loses)
-if part.synthetic:
-    say("""In this invented country we know that hospitals do nothing. Its rates help only because
-        its towns were given lower risks than its countryside.""")
-if part.estimated:
-    say("""These patients are estimated, so each district's own rate carries the estimate's error,
-        which the pooled rate escapes. So neither verdict is a finding about the country.""")
-
-# %% [markdown]
-# The book's tests repeat this on three real tables whose patients are counted: 50 urban districts of Korea,
-# and Brazil's microregions and municipalities. **On all three, the pooled rate fits better than the districts'
-# own.** On the Korean one, so does one step for all. In fairness, a rate from a handful of deaths is
-# noisy, and noise adds to the misfit even if the model is true. So this does not refute the model.
-# It shows that the check gives it no support.
-#
-# ## A second, false minimum
-#
-# Go back to the town with $\tilde\eta = 0.005$. A journey of 10,000 km gave it steps of 85 m. Now try a
-# journey that is itself only 85 m long, in all three of our examples.
-
-# %%
-stroll = 0.085  # km
-
-print("step lengths in metres:", (1000 * step_length(examples, stroll)).round(1))
-
-# %% [markdown]
-# The town has steps of 85 m again, for a foolish reason: the whole journey is a single step. The same
-# goes for the open country and the city. When $\ell$ is very short, $\tau \approx 1$ and
-# $a^{\mathrm F} \approx \ell$ in every district, whatever its fatality rate.
-#
-# But one step for all is exactly our second baseline. So $v(\ell)$ has a second local minimum, where $\ell$
-# is a typical spacing of businesses, and its height is that baseline's misfit. On a table where the baseline beats
-# the model, this false minimum is the lower of the two. The library ignores it all the same, since a walk
-# of one step is no walk.
+# Nor would it mean much to beat one step for all. A city district of 20 km² has closely
+# packed businesses, so $a^{\mathrm B} = \sqrt{A/B}$ is short. It also has closely packed hospitals, so
+# $a^{\mathrm F}$, which is roughly proportional to $A\,|\ln\phi|/H$, is short too. Small districts get
+# short steps on both counts, whatever becomes of their patients.
 #
 # **Predict, change, rerun.** Suppose that only one business in ten is a place where people stop. Set
-# `stops` to 0.1. Which way will each minimum move? Is the shift within the standard error of $\ell^*$?
+# `stops` to 0.1. Which way will the minimum move? Is the shift within the standard error of $\ell^*$?
 
 # %% tags=["experiment"]
-# The misfit over a wide range of travel distances, which has two minima.
+# The misfit against the travel distance, for two shares of the businesses.
 stops = 0.9  # the share of businesses that count as sites
 
-journeys = np.geomspace(0.003, 1e5, 150)
+journeys = best.distance * np.geomspace(0.1, 3, 150)
 trial_steps = step_length(eta_tilde, journeys[:, None])  # a row for each journey
 for share, dash in ((1, "-"), (stops, "--")):
     spacing = a_b / np.sqrt(share)
@@ -449,8 +440,8 @@ for steps in (100, 10_000, 1_000_000):
 # - The step length has a closed form, $a^{\mathrm F} = \ell\,e^{-W(c\ell^2\tilde\eta)}$.
 # - Matching it to the spacing of businesses fixes the travel distance $\ell^*$.
 # - That match is no evidence that hospitals save lives. A country where they do nothing gives much
-#   the same $\ell^*$, the paper's two slopes differ, and on real tables with counted patients a pooled rate
-#   fits better.
+#   the same $\ell^*$, and the paper's two slopes differ.
+# - Try a test where the model is true, and where it is false, before you believe its verdict.
 # - The condition for the exponential law holds for almost any realistic fatality rate.
 #
 # ## Exercises

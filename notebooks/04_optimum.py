@@ -197,15 +197,7 @@ rows = [
 show_table(["", "this table", "the paper"], rows)
 
 # %% [markdown]
-# How much of the paper's column can be reproduced? Korea's deaths and hospitals are public, and
-# [`tbopt fetch korea`](../book/manual/data.md) joins them to an estimate of the patients. That table gives
-# the paper's deaths at the optimum to within 1%, and its $z$ to within 5%. The estimate matters little
-# there, because at a given number of deaths the patients enter only through a logarithm.
-#
-# It does **not** give the paper's extremes of $g$. Its lowest is well above the paper's, and its highest is less
-# than half the paper's. Now $g = Nk$ grows in step with the patients, so an estimate cannot settle this. But the
-# paper's highest is that of Songpa, in Seoul, and the counted patients in
-# [the authors' later table](../book/references.md) give Songpa only 631.
+# The [scoreboard](../book/scoreboard.ipynb) says how much of the paper's column can be reproduced for Korea.
 #
 # ## What the multiplier means
 #
@@ -331,13 +323,7 @@ say(f"""These are the two ends of the list, by the ratio of optimal to present h
     the fitted districts. The paper's examples are Gyeongju, with {paper["ratio_high"]} at $g$ =
     {paper["gainer_gain"]}, and Yeonggwang, with {paper["ratio_low"]} at $g$ = {paper["gain_low"]}.""")
 if study.estimated:
-    say("""With estimated patients, neither this ranking nor the correlations below are findings
-        about real districts.""")
-
-# %% [markdown]
-# Korea's table with estimated patients gives Gyeongju's ratio to within 0.01, but puts Yeonggwang's at about
-# three quarters. One district's ratio is less sure than the country's total, since an error in its own patients has
-# nothing to cancel against.
+    say("With estimated patients, this ranking is no finding about real districts.")
 
 # %% tags=["hide-input"]
 if study.has("map"):
@@ -405,7 +391,7 @@ part.figure("4.5", caption, *both, paper="S3a, S3b")
 
 # %%
 alpha_now, alpha_best = tb.scaling(rho, now / A), tb.scaling(rho, eta_best)
-fall = tb.scaling(eta_best, phi_best)
+fall = tb.scaling(eta_best, phi_best, bins=None)  # a gentle slope, which bins can hide
 
 print(f"α today: {alpha_now}; at the optimum: {alpha_best}")
 print(f"slope of the optimal fatality rate against hospital density: {fall}")
@@ -413,7 +399,8 @@ print(f"slope of the optimal fatality rate against hospital density: {fall}")
 # %% tags=["hide-input"]
 label = r"optimal hospital density $\eta^*$ (km$^{-2}$)"
 left = panels.cloud(rho, eta_best, alpha_best, label)
-right = panels.cloud(eta_best, phi_best, fall, plots.PHI, label, line=False)
+means = tb.scaling(eta_best, phi_best)
+right = panels.cloud(eta_best, phi_best, means, plots.PHI, label, line=False)
 caption = """At the optimum: (a) hospital density against patient density, and (b) fatality rate
     against hospital density."""
 part.figure("4.6", caption, left, right, paper="S2a, S2b")

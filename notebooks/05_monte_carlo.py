@@ -347,10 +347,6 @@ small = abs(exact.hospitals - H) < 0.5
 print(f"districts that should change by less than half a hospital: {small.mean():.0%}")
 
 # %% [markdown]
-# One small slip in the paper's Methods may puzzle a careful reader. It defines the energy by
-# pointing to its equation (21) for the *minimum* $E^*$, which is a constant. It means its (18), the
-# total $E$ of [equation 4.2](04_optimum.ipynb#eq-4-2).
-#
 # ## Summary
 #
 # - Random downhill moves reach the optimum, given a small step and enough sweeps.
@@ -424,17 +420,27 @@ check(
 # One answer is to halve the step again and again, starting each run where the last one ended. If a
 # stage has time to finish, it leaves the next only a step or two to travel. But the first must cover
 # the whole distance, which in a country with large cities is many hospitals, so it should start with
-# a step to match. Here each stage has 20 sweeps, and a fixed step gets as many in all.
+# a step to match. Here each stage has 20 sweeps. The fair rival is the best of its steps, held
+# fixed for as many sweeps in all. On a small table the gain is a tiny fraction of a death.
 #
 # </details>
 
+
 # %% tags=["solution", "hide-cell"]
 # Solution 5.3
-state, schedule = H, 0.5 ** np.arange(-int(np.log2(H.max())), 8)
-for stage, stride in enumerate(schedule):
-    state = tb.relocate(curve, state, stride, sweeps=20, seed=stage).hospitals
-staged = curve.deaths(state).sum()
-steady = tb.relocate(curve, H, schedule[-1], sweeps=20 * schedule.size).deaths
-assert exact.deaths - 1e-9 <= staged <= D.sum() + 1e-9, "the stages went uphill"
-print(f"excess deaths in {schedule.size} stages: {staged - exact.deaths:z.3f}")
-print(f"with the finest step throughout: {steady - exact.deaths:z.3f}")
+def excess_after(strides: np.ndarray, sweeps: int, seed: int) -> float:
+    state = H
+    for stage, stride in enumerate(strides):
+        state = tb.relocate(curve, state, stride, sweeps, 100 * seed + stage).hospitals
+    return curve.deaths(state).sum() - exact.deaths
+
+
+schedule = 0.5 ** np.arange(-int(np.log2(H.max())), 11)
+staged = [excess_after(schedule, 20, seed) for seed in range(3)]
+steady = [
+    min(excess_after([stride], 20 * schedule.size, seed) for stride in schedule)
+    for seed in range(3)
+]
+assert min(staged) >= -1e-9, "the stages beat the exact optimum"
+for name, found in (("the schedule", staged), ("the best fixed step", steady)):
+    print(f"{name} leaves {min(found):z.4f} to {max(found):z.4f} excess deaths")

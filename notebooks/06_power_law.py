@@ -235,15 +235,8 @@ show_table(["curve", "deaths saved", "hospitals moved", "$z$"], rows)
 
 # %% [markdown]
 # A flatter curve need not mean a smaller upheaval. When each hospital changes a district's marginal gain only a
-# little, it takes more of them to bring two districts level. But do the same districts gain?
-
-# %%
-flatter = tb.optimize(study.table, curve="power", gamma=1)
-ways = [np.sign(plan.fitted["hospitals_change"].round(9)) for plan in (flatter, limit)]
-
-print(f"districts moved the same way by both plans: {np.mean(ways[0] == ways[1]):.0%}")
-
-# %% [markdown]
+# little, it takes more of them to bring two districts level.
+#
 # The *size* of the saving belongs to the shape that we assumed, and not only to the data.
 # The *direction* of the moves has a firmer base. A district with 20 deaths and one hospital has a far
 # higher marginal gain than one with 4 deaths and two, whichever curve we choose. That is because today's marginal

@@ -25,7 +25,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import tbopt_helpers as tb
-from tbopt_helpers.inference.trends import Scaling
 from tbopt_helpers.pages import check, load_study, panels, paper, plots, say, show_table
 
 study = load_study()
@@ -93,11 +92,6 @@ study.introduce()
 #
 # The terms in $z$ cancel because the totals are equal, and complementary slackness turns $h_i^*$
 # into $C_i$. With all $C_i = 0$, this is the proof that [chapter 4](04_optimum.ipynb) promised.
-#
-# A warning if you read the supplement alongside. Its Lagrangian (S8) subtracts the $w_i$ terms,
-# as [equation 7.3](07_public_centres.ipynb#eq-7-3) does, but its solution (S9) has $z + w_i/A_i$ where that Lagrangian gives $z - w_i/A_i$. (The area
-# appears because it works in densities.) Its multipliers therefore come out negative. The
-# allocation is not affected.
 #
 # ## Water filling
 #
@@ -249,22 +243,6 @@ if part.synthetic:
 # Neither plan *beats* the other: they rest on different curves, and may cover different districts. The gap
 # shows how much the answer owes to what we choose to count.
 #
-# Here the paper can be reproduced only roughly. Korea's public table ([`tbopt fetch korea`](../book/manual/data.md))
-# does **not** have the paper's count of centres. It fits 223 districts with 582 facilities, more than the
-# paper on both counts, and that owes nothing to its estimate of the patients. Its deaths at the optimum are
-# still within 1% of the paper's.
-#
-# Centres also change who may gain and who may lose. A district with a centre and no hospital can now be given a share of
-# one, which the plan of [chapter 4](04_optimum.ipynb) could not do. And one that has hospitals may be left with its
-# centre alone.
-
-# %%
-print(f"fitted districts with no hospital: {np.sum(H == 0):,}")
-print(f"  of those, given a share of one: {np.sum((H == 0) & ~dry):,}")
-print(f"districts that lose all their hospitals: {np.sum((H > 0) & dry):,}")
-print(f"the dearest floor: w = {w.max():z.2f}")
-
-# %% [markdown]
 # ## The paper's grid search
 #
 # The supplement finds $z$ by trial. It runs through values from 0 to 30 in steps of 0.0001, adds up
@@ -301,16 +279,8 @@ print(f"exact: z = {z:.6f}, {h.sum():,.4f} facilities")
 # ## The densities again
 #
 # The supplement repeats the earlier chapters with facilities in place of hospitals. We do the same,
-# with the library's versions of the functions that we wrote there, and ask of each figure whether the
-# centres have changed anything. To compare two slopes we use the rule of [chapter 3](03_lattice.ipynb): they
-# differ if they are more than two standard errors apart.
-
-
-# %%
-def apart(first: Scaling, second: Scaling) -> float:
-    error = np.hypot(first.error, second.error)
-    return abs(first.exponent - second.exponent) / error if error > 0 else np.nan
-
+# with the library's versions of the functions that we wrote there, and ask whether the centres have
+# changed anything.
 
 # %%
 survey = study.needing("public_centres", "area_km2", "businesses")
@@ -324,9 +294,11 @@ eta_tilde = eta / np.log(patients[kept] / died[kept])
 
 overall, within = tb.scaling(all_rho, all_eta), tb.scaling(rho, eta)
 growth = tb.scaling(rho, eta_tilde)
-own = kept & survey.used  # those with a hospital of their own
-alone = tb.scaling(all_rho[own], (hospitals / A)[own])
-shift = apart(within, alone)
+
+# The same two slopes for hospitals alone, as in chapter 1.
+own = hospitals > 0
+overall_alone = tb.scaling(all_rho, hospitals / A)
+within_alone = tb.scaling(all_rho[own], (hospitals / A)[own])
 
 # %% tags=["hide-input"]
 label = r"facility density $\eta$ (km$^{-2}$)"
@@ -336,19 +308,14 @@ right = panels.cloud(rho, eta_tilde, growth, plots.ETA_TILDE)
 caption = """With public centres: the density of facilities in (a) all districts and (b) the fitted
     ones, and (c) the characteristic density."""
 survey.figure("7.2", caption, left, middle, right, paper="S4a, S4b")
-if np.isfinite(shift):
-    verdict = "**Centres change it.**" if shift > 2 else "**That is no clear change.**"
-    say(f"""The three slopes are {overall}, {within} and {growth}. For hospitals alone, that of
-        panel (b) is {alone}. {verdict}""")
-else:
-    say("There are too few districts here to compare the slopes.")
-if survey.estimated:
-    say("""The slopes and correlations from here on rest on estimated patients, so the verdicts are
-        this table's, and not findings about the country.""")
+rows = [("all", overall_alone, overall), ("fitted", within_alone, within)]
+show_table(["slope over districts", "hospitals alone", "with centres"], rows)
 
 # %% [markdown]
-# A lower slope in panel (b) would mean that sparse districts are served more generously per patient, once centres
-# are counted. The paper finds slopes much like those for hospitals alone.
+# In a country like Korea, look for the change in the first row. Its sparse districts mostly have no
+# hospital, and those zeros steepen the slope. Each of them has a centre, so counting centres fills in the
+# zeros, and the slope over all districts falls to that of the fitted ones. Per patient, the countryside
+# is then the better served.
 #
 # Next come the step lengths. With more places to be cured, less travel explains the same deaths, so we
 # expect a shorter $\ell^*$.
@@ -363,7 +330,7 @@ trials = np.array([tb.lattice_constant(eta_tilde, distance) for distance in grid
 misfits = np.mean(np.log(trials / a_b) ** 2, axis=1)
 
 slope_f, slope_b = tb.scaling(rho, a_f), tb.scaling(rho, a_b)
-gap = apart(slope_f, slope_b)
+drift = tb.scaling(rho, a_f / a_b, bins=None)
 
 # %% tags=["hide-input"]
 left = panels.misfit(grid, misfits, best)
@@ -372,18 +339,14 @@ caption = "With public centres: (a) the misfit, and (b) the two step lengths."
 survey.figure("7.3", caption, left, right, paper="S4c")
 say(f"""The best travel distance is now {best} km. The paper's falls from
     {paper["distance"].value:,.0f} to {paper["public_distance"]} km.""")
-verdict = "**They disagree.**" if gap > 2 else "**This test finds no conflict.**"
-if np.isfinite(gap):
-    say(
-        f"The slopes, {slope_f} and {slope_b}, are {gap:.1f} standard errors apart. {verdict}"
-    )
-else:
-    say("There are too few districts here to compare the slopes.")
+if np.isfinite(drift.exponent):
+    verdict = "fails" if abs(drift.exponent) > 2 * drift.error else "passes"
+    say(f"""The ratio of the two steps has the slope {drift}, which **{verdict}** the test of
+        [chapter 3](03_lattice.ipynb).""")
 
 # %% [markdown]
-# In the paper, crowded districts still have fewer traps per site and longer walks: the first of the next two
-# slopes is negative, and the second positive. The product of the two quantities is fixed by the fatality rate, so
-# the second adds little to the first.
+# In the paper, crowded districts still have fewer traps per site and longer walks. Both follow from their
+# short steps, so expect the same signs on almost any table.
 
 # %%
 lam, tau = a_f**2 * eta, best.distance / a_f
@@ -397,10 +360,6 @@ left = panels.cloud(rho, lam, slope_lam, plots.LAMBDA)
 right = panels.cloud(rho, ground, slope_ground, plots.REACH)
 caption = "With public centres: (a) the trap density and (b) the ground covered."
 survey.figure("7.4", caption, left, right, paper="S4d, S4e")
-if slope_lam.exponent < 0 < slope_ground.exponent:
-    say("These districts have the paper's pattern.")
-else:
-    say("These districts do not show the paper's pattern.")
 
 # %% [markdown]
 # ## The optimum again
@@ -420,8 +379,8 @@ part.figure("7.5", caption, left, right, paper="S4f, S4g")
 # holds more facilities than the line would give it, so fewer of its patients die than the line says. A floor protects
 # districts that the optimum would otherwise give up.
 #
-# Last, do hospitals still move towards a high $g$? The paper finds that they do, which would show here as a positive
-# correlation.
+# Last, do hospitals still move towards a high $g$? The paper finds that they do. As in
+# [chapter 4](04_optimum.ipynb), that trend is largely built in.
 
 # %%
 ratio, risk_ratio = h / (H + C), deaths / D
@@ -434,10 +393,6 @@ print("correlation of ln g with the ratio of facilities:", link)
 both = panels.ratios(g, plots.GAIN, ratio, risk_ratio, means, "facilities")
 caption = "With public centres: the change in (a) facilities and (b) fatality rate."
 part.figure("7.6", caption, *both, paper="S4h, S4i")
-if link.r > 0 and link.p < 0.05:
-    say("As in the paper, hospitals still move towards a high $g$.")
-else:
-    say("These districts give no clear sign of the paper's trend.")
 
 # %% [markdown]
 # ## Summary

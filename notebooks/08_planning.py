@@ -279,21 +279,8 @@ say(f"""With no rule there are {ideal.deaths_after:,.1f} deaths in fractions, an
 # %% [markdown]
 # A bound can also differ between districts. Give it as the name of a column, or as a dictionary keyed
 # by district. The library refuses a plain list, which would go silently wrong as soon as somebody
-# sorted the table. Suppose that we promise the biggest loser that it may keep what it has.
-
-# %%
-loser = np.argmin(fractions - H)
-name = tb.labels(table)[study.used].iloc[loser]
-
-promise = {"minimum": {name: H[loser]}}
-kept = tb.optimize(table, **promise).fitted["hospitals_optimal"].iloc[loser]
-assert kept >= promise["minimum"][name] - 1e-9, "the plan should keep the promise"
-
-# %% tags=["remove-input"]
-say(f"""The promise to {study.names[loser]} costs {price_of(promise, False):z,.1f} deaths in fractions, and
-    {price_of(promise, True):z,.1f} in whole hospitals.""")
-
-# %% [markdown]
+# sorted the table.
+#
 # ## All the rules at once
 #
 # Real briefs combine these rules, and the keywords combine freely. Suppose that the budget allows two

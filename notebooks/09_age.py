@@ -12,8 +12,7 @@
 # Tuberculosis kills the old far more readily than the young. A district's fatality rate is therefore
 # a blend of very different risks, and one exponential cannot follow a blend. **Does the plan change
 # when each age group has its own curve, and when the groups are not counted alike?** A follow-up by
-# [Kwon and others (2026)](../book/references.md) brings age into the model. We follow the abstract of
-# its first version, and the authors' code; the second version's abstract describes only the data.
+# [Kwon and others (2026)](../book/references.md) brings age into the model.
 #
 # By the end of this chapter you will be able to
 #
@@ -163,23 +162,8 @@ plots.figure("9.1", caption, left, right)
 #
 # The library treats both cases alike. The group gets no curve, and its reconstructed deaths join
 # $R_i$, where no plan changes them. The district's other groups are fitted as usual, and the plan's
-# notes count the groups that were held. A district with no group left is not fitted at all. Let us
-# provoke both cases, by giving district C many deaths and none of them in the forties.
-
-# %%
-odd = small.assign(deaths=[20, 16, 18], d40_49=[0.03, 0.03, 0])
-groups = tb.age_groups(odd)
-print("rates in C:", (groups.deaths / groups.patients)[:, 2].round(2))
-print("fitted:    ", groups.fitted[:, 2])
-
-model = tb.fit_model(odd, by_age=True)
-held = odd["deaths"][2] - groups.deaths[groups.fitted[:, 2], 2].sum()
-today, limit = (model.curve.deaths(h) for h in (model.hospitals, np.full(3, 1e6)))
-assert np.allclose(today, odd["deaths"]), "the curves should give today's deaths"
-assert np.isclose(limit[2], held), "only the groups with a curve should fall to zero"
-print(f"deaths in C that no number of hospitals prevents: {held:.2f}")
-
-# %% [markdown]
+# notes count the groups that were held. A district with no group left is not fitted at all.
+#
 # The rule is continuous at the upper end. As a group's rate nears 1 its curve flattens, and a flat
 # curve is just what holding it fixed means. Even so, a rate above 1 is a sign that the province's
 # shares do not suit that district.

@@ -19,16 +19,23 @@
 # - test the model where its assumptions meet the data, and run a placebo;
 # - measure the optimism that comes from optimising on noise;
 # - put a posterior interval on what a plan will save;
-# - check whether an interval deserves its label, and see the bootstrap fail that check.
+# - catch an interval that does not deserve its label, and mend it;
+# - test a plan on years that it never saw.
 
 # %%
+from collections.abc import Callable
+from contextlib import suppress
+
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy.optimize import minimize
+from scipy.special import betaln, expit, logit
 from scipy.stats import binomtest
 
 import tbopt_helpers as tb
-from tbopt_helpers.inference.uncertainty import Bootstrap
 from tbopt_helpers.pages import check, load_study, paper, plots, say, show_table
+from tbopt_helpers.pages.published import korea
+from tbopt_helpers.pages.years import line_up
 
 study = load_study()
 study.introduce()
@@ -64,29 +71,9 @@ say(f"""The paper's own totals allow the check for Korea. The districts that it 
 # ## A perfect fit tests nothing
 #
 # Each curve has one free number and one observed point. It would fit as perfectly if hospitals cured
-# nobody, and so would every other shape that we tried in [chapter 6](06_power_law.ipynb). Here are
-# their verdicts side by side.
-
-# %%
-shapes = [
-    ("exponential", None),
-    ("power", 5),
-    ("power", 2),
-    ("power", 1),
-    ("stretched", 0.5),
-]
-plans = [tb.optimize(study.table, curve=shape, gamma=gamma) for shape, gamma in shapes]
-
-# %% tags=["remove-input"]
-rows = []
-for (shape, gamma), p in zip(shapes, plans, strict=True):
-    name = rf"{shape}, $\gamma$ = {gamma}" if gamma else shape
-    share = f"{p.deaths_saved / p.deaths_before:z.1%}"
-    rows.append((name, f"{p.deaths_saved:z,.1f}", share, f"{p.hospitals_moved:,.1f}"))
-show_table(["curve", "deaths saved", "share", "hospitals moved"], rows)
-
-# %% [markdown]
-# The data favour no row over another. A sharper test is a **placebo**. Imagine a country in which
+# nobody, and so would every other shape that we tried in [chapter 6](06_power_law.ipynb).
+#
+# A sharper test is a **placebo**. Imagine a country in which
 # hospitals make no difference at all: every patient has the same chance of dying, wherever they live
 # and whatever is built. The true saving of any plan is zero. We keep the table's patients and
 # hospitals, draw deaths for that country, and see what the model claims. From here on we keep the
@@ -238,23 +225,9 @@ say(rf"""Here $\mu$ = {mu:.3f} and $\nu$ = {nu:,.0f}, and the table gives means 
 # %%
 truths = np.random.default_rng(1).beta(a, b, (2000, N.size))
 scored = true_saving(plan, truths)
-sketch = np.quantile(scored, [0.025, 0.975])
-
-interval = tb.saving_interval(N, D, H, plan)
-overlap = max(sketch[0], interval.low) <= min(sketch[1], interval.high) + 1e-6
-assert overlap, "the sketch and the library should tell much the same story"
-
-# %% [markdown]
-# Our sketch treats $\mu$ and $\nu$ as known, though they come from the same noisy counts.
-# `tb.saving_interval` weighs a grid of priors by how well each explains the deaths, and takes a new prior
-# from that grid for every draw. That matters most where districts are few.
-
-# %% tags=["remove-input"]
-say(f"""The plan claims to save {claimed:z,.0f} deaths. With the prior taken as known, it can expect
-    {scored.mean():z,.0f}, in an interval from {sketch[0]:z,.0f} to {sketch[1]:z,.0f}. With the prior uncertain,
-    it can expect **{interval.mean:z,.0f}, in an interval from {interval.low:z,.0f} to {interval.high:z,.0f}**.
-    Another seed would move those ends by about {0.06 * interval.savings.std():,.1f}. `tbopt optimize --trust`
-    reports this second interval.""")
+low, high = np.quantile(scored, [0.025, 0.975])
+print(f"claimed {claimed:z,.0f}; expected {scored.mean():z,.0f}")
+print(f"the simple prior's interval: {low:z,.0f} to {high:z,.0f}")
 
 # %% [markdown]
 # **Predict, change, rerun.** A strength of 1 takes each district's rate almost at face value, and one of
@@ -277,149 +250,203 @@ plt.legend()
 plt.show()
 
 # %% [markdown]
-# ## The bootstrap: a cautionary tale
-#
-# Many would reach for the **bootstrap** instead. It treats the observed rates as true, draws a new year of
-# deaths from them, and plans again, many times over. The middle 95% of the new claims is the **percentile
-# interval**. But the table holds one dose of noise, a redrawn year holds two, and the optimiser turns both
-# into savings. Say that the table claims 100, and the redrawn years claim from 110 to 150. Then a dose of noise
-# adds 10 to 50, and without the table's own dose the saving would be 50 to 90. That is the **reflected
-# interval**, also called the basic bootstrap interval.
-
-
-# %%
-def bootstrap(deaths: np.ndarray, draws: int, seed: int = 0) -> Bootstrap:
-    fit = (deaths > 0) & (deaths < N)
-    return tb.bootstrap(N[fit], deaths[fit], H[fit], draws, seed)
-
-
-boot = bootstrap(D, draws=1000)
-percentile = np.quantile(boot.savings, [0.025, 0.975])
-reflected = 2 * boot.saving - percentile[::-1]
-agree = np.allclose(reflected, boot.saving_interval(reflect=True))
-assert agree, "the library's interval is at 95%"
-
-# %% [markdown]
-# The redrawn plans also give an interval for each district's change. Call its sign **clear** if the
-# interval excludes zero. An interval can also end exactly at zero, because a district that has no death in a
-# redrawn year is left alone. It is tempting to read the clear districts as the sure bets, so let us count
-# them in the placebo years too.
-
-
-# %%
-def clear(boot: Bootstrap) -> np.ndarray:
-    low, high = boot.change_interval().round(9)
-    return (low > 0) | (high < 0)
-
-
-def can_fit(deaths: np.ndarray) -> bool:
-    return np.any((deaths > 0) & (deaths < N))
-
-
-years = filter(can_fit, placebo_years[:12])
-by_placebo = np.array([clear(bootstrap(year, draws=200)).mean() for year in years])
-by_table = clear(bootstrap(D, draws=200)).mean()
-
-low, high = boot.change_interval().round(9)
-signs = {
-    "sign is clear": clear(boot),
-    "ends at zero": (low == 0) | (high == 0),
-    "could go either way": (low < 0) & (high > 0),
-}
-
-# %% tags=["hide-input"]
-alt = "Histogram of the saving over redrawn years."
-left = plots.panel(alt, "deaths saved", "redrawn years")
-left.hist(boot.savings.round(9), bins=30, color=plots.GREY)
-left.axvline(boot.saving, color=plots.RED, label="this table")
-left.axvspan(*reflected, color=plots.BLUE, alpha=0.15, lw=0, label="reflected interval")
-
-alt = "Districts' changes with their intervals."
-right = plots.panel(alt, "districts, by change", "change in hospitals")
-order = np.argsort(boot.change, kind="stable")[:: 1 + low.size // 200]
-for name, colour in zip(signs, (plots.BLUE, plots.ORANGE, "#BBBBBB"), strict=True):
-    rank = np.flatnonzero(signs[name][order])
-    right.vlines(rank, low[order][rank], high[order][rank], colour, lw=1.2, label=name)
-right.plot(boot.change[order].round(9), ".", ms=2.5, color=plots.INK)
-right.set_xticks([])
-plots.rule(right, 0)
-caption = f"(a) The claim over {boot.savings.size:,} redrawn years. (b) The change in up to 200 districts, with 95% intervals."
-study.figure("10.3", caption, left, right)
-
-say(f"""In [Figure 10.3](10_trust.ipynb#fig-10-3)(a) the table claims {boot.saving:z,.0f} deaths saved, and
-    the redrawn years {boot.savings.mean():z,.0f} on average. The percentile interval runs from
-    {percentile[0]:z,.0f} to {percentile[1]:z,.0f}, and the reflected one from {reflected[0]:z,.0f} to
-    {reflected[1]:z,.0f}.""")
-if by_placebo.size > 1:
-    say(f"""The sign is clear, as in the blue bars of (b), for {by_table:.0%} of the fitted districts.
-        **In placebo years, when hospitals do nothing, it is clear for {100 * by_placebo.mean():.0f} ±
-        {100 * by_placebo.std(ddof=1):.0f}%.**""")
-
-# %% [markdown]
-# A clear sign says that a district has unusually many, or few, deaths for each hospital. It does not say
-# that a move would help.
-#
-# ## Does an interval deserve its label?
+# ## Does the interval deserve its label?
 #
 # An interval labelled 95% should hold the truth 95 times in 100. That share is its **coverage**, and we can
-# measure it. Take one of our plausible truths, simulate a year, make a plan and its intervals from that year
-# alone, and see which of them hit. The posterior interval aims at the realised saving. The bootstrap plans
-# afresh in each draw, so it aims at the ideal one, which no planner can have.
-
+# measure it. Choose true rates, simulate a year, make a plan and its interval from that year alone, and see
+# whether the interval holds what the plan really saves.
+#
+# A trial is only as hard as its truths, so we try three kinds of country. One has our plausible truths, which
+# keep some of any pattern in the table. One has the same rates shuffled, so that there is no pattern. In the
+# third, fatality falls by about a sixth whenever the patients per hospital double.
 
 # %%
-def hits(phi: np.ndarray, deaths: np.ndarray, seed: int) -> list[bool]:
-    h, best = tb.replan(N, deaths, H)[0], tb.replan(N, N * phi, H)[1]
-    s = tb.saving_interval(N, deaths, H, h, seed=seed, draws=400)
-    redrawn = bootstrap(deaths, draws=200, seed=seed)
-    aims = [(true_saving(h, phi), s.low, s.high)]
-    aims += [(best, *redrawn.saving_interval(reflect=r)) for r in (False, True)]
-    return [low - 1e-6 <= aim <= high + 1e-6 for aim, low, high in aims]
+rng, countries = np.random.default_rng(3), 80
+shuffled = rng.permuted(truths[:countries], axis=1)
+load = np.log(N / H) - np.log(N / H).mean()
+kinds = {
+    "no pattern": shuffled,
+    "as in the table": truths[:countries],
+    "falling with load": expit(logit(shuffled) - load / 4),
+}
 
 
-countries = 80
-trials = [
-    (phi, tb.draw_deaths(N, phi, 1, k)[0], countries + k)
-    for k, phi in enumerate(truths[:countries])
-]
-held = np.array([hits(*trial) for trial in trials if can_fit(trial[1])])
+def simple(deaths: np.ndarray, h: np.ndarray) -> np.ndarray:
+    mu, nu = tb.beta_prior(N, deaths)
+    rates = rng.beta(deaths + nu * mu, N - deaths + nu * (1 - mu), (400, N.size))
+    return np.quantile(true_saving(h, rates), [0.025, 0.975])
+
+
+def trial(interval: Callable, rates: np.ndarray) -> list[bool]:
+    hits = []
+    for seed, phi in enumerate(rates):
+        (deaths,) = tb.draw_deaths(N, phi, 1, seed)
+        if 0 < deaths.sum() < N.sum():
+            h = tb.replan(N, deaths, H)[0]
+            low, high = interval(deaths, h)
+            hits.append(low - 1e-6 <= true_saving(h, phi) <= high + 1e-6)
+    return hits
+
 
 # %% [markdown]
-# A share of a few dozen trials is itself uncertain. So we give each share a margin of two standard errors, by
-# Wilson's method, and use one rule: an interval **falls short** if even the top of that margin is below 95%.
+# A share of a few dozen trials is itself uncertain. So we give it a margin of two standard errors, by
+# Wilson's method, and say that an interval **falls short** if even the top of that margin is below 95%.
 # Otherwise it is only **not refuted**, for a longer trial might still catch it.
 
-# %%
-verdicts = []
-for name, hit in zip(("posterior", "percentile", "reflected"), held.T, strict=True):
-    least, most = binomtest(hit.sum(), hit.size).proportion_ci(0.9545, "wilson")
-    verdict = "falls short" if most < 0.95 else "not refuted"
-    verdicts.append((name, f"{hit.mean():.0%}", f"{least:.0%} to {most:.0%}", verdict))
 
-# %% tags=["remove-input"]
-show_table(["95% interval", "held the truth", "margin", "verdict"], verdicts)
+# %%
+def verdict(hits: list[bool]) -> tuple[str, str, str]:
+    least, most = binomtest(sum(hits), len(hits)).proportion_ci(0.9545, "wilson")
+    words = "falls short" if most < 0.95 else "not refuted"
+    return f"{np.mean(hits):.0%}", f"{least:.0%} to {most:.0%}", words
+
+
+rows = [(kind, *verdict(trial(simple, rates))) for kind, rates in kinds.items()]
+show_table(["true rates", "simple prior held", "margin", "verdict"], rows)
 
 # %% [markdown]
-# The bootstrap does worst where many districts have only a death or two. A redrawn year leaves many of them
-# with none, and so out of the plan. On Brazil's municipalities both its intervals missed in every one of our
-# trials. `tb.coverage` runs such a trial for true rates of your own.
+# Why should a pattern do harm? The prior pulls every district towards one national rate. If busy districts
+# really have lower rates, it overrates all of them, and underrates all the quiet ones. A plan moves hospitals
+# from the quiet to the busy, so these errors add up where they should cancel. Korea has just that pattern, and
+# there this interval holds the truth only about half the time.
 #
-# [The manual](../book/manual/checks.md) has longer trials of the posterior interval, judged by the same rule.
-# **In some of them it too falls short,** by up to four points, and one of those is on the stand-in. It can do far
-# worse where a district's rate depends on its size, because the prior allows for no such pattern. The trial above
-# keeps any pattern that the table has. Run on Korea, with its estimated patients, it finds that the interval
-# holds the truth only about half the time. So run the trial on your own table before you quote the interval.
+# ## A prior that knows the pattern
 #
-# Every interval here takes the exponential on trust. Better statistics can mend the noise, but they cannot
-# mend the curve.
+# The mend is to let the prior's mean follow the two counts by which a plan tells districts apart:
+#
+# <a id="eq-10-3"></a>
+#
+# $$
+# \begin{aligned}
+# \ln\frac{\mu_i}{1-\mu_i} = {}& \beta_0 + \beta_1 \ln N_i \\[4pt]
+# & + \beta_2 \ln H_i .
+# \end{aligned} \tag{10.3}
+# $$
+#
+# We measure each logarithm from its mean, and choose the three $\beta$ and $\nu$ that make the observed deaths
+# most likely. A district's likelihood is a ratio of two beta functions, its posterior's over its prior's. A
+# standard normal prior on each slope keeps it sensible where districts are few.
+
+# %%
+logs = np.log([N, H]).T
+terms = np.c_[np.ones(N.size), logs - logs.mean(axis=0)]
+
+
+def prior(guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    log_odds, strength = terms @ guess[:3], np.exp(guess[3])
+    return strength * expit(log_odds), strength * expit(-log_odds)
+
+
+def misfit(guess: np.ndarray) -> float:
+    a, b = prior(guess)
+    return (
+        np.sum(betaln(a, b) - betaln(a + D, b + (N - D))) + np.sum(guess[1:3] ** 2) / 2
+    )
+
+
+peak = minimize(misfit, [logit(mu), 0, 0, np.log(nu)], bounds=[(-12, 12)] * 4).x
+a, b = prior(peak)
+expected = true_saving(plan, rng.beta(a + D, b + N - D, (2000, N.size))).mean()
+
+interval = tb.saving_interval(N, D, H, plan)
+agree = interval.low - 1e-6 <= expected <= interval.high + 1e-6
+assert agree, "the sketch and the library should tell much the same story"
+print(f"slopes {peak[1]:z.2f} and {peak[2]:z.2f}; expected saving {expected:z,.0f}")
+
+# %% [markdown]
+# Our sketch treats those four numbers as known, though they come from the same noisy counts.
+# `tb.saving_interval` draws them afresh for every truth, from a normal distribution that has the curvature of
+# the peak. It faces the same trial.
+
+
+# %%
+def mended(deaths: np.ndarray, h: np.ndarray) -> tuple[float, float]:
+    found = tb.saving_interval(N, deaths, H, h, seed=rng.integers(10**6), draws=400)
+    return found.low, found.high
+
+
+rows = [(kind, *verdict(trial(mended, rates))) for kind, rates in kinds.items()]
+show_table(["true rates", "mended prior held", "margin", "verdict"], rows)
+
+# %% tags=["remove-input"]
+say(f"""The plan claims to save {claimed:z,.0f} deaths. It can expect **{interval.mean:z,.0f}, in an interval
+    from {interval.low:z,.0f} to {interval.high:z,.0f}**, and that is what `tbopt optimize --trust` reports.
+    Another seed would move those ends by about {0.06 * interval.savings.std():,.1f}.
+    [The manual](../book/manual/checks.md) has longer trials, with patterns that this prior was not made for.""")
+
+# %% [markdown]
+# Why not the **bootstrap**? It treats the observed rates as true, redraws the deaths, and plans again. But a
+# redrawn year holds two doses of noise, and the optimiser turns both into savings. The middle 95% of the new
+# claims, the *percentile* interval, is therefore too high. Mirroring it about the table's own claim removes much
+# of that bias. `tb.coverage` tries both against the ideal saving.
+
+# %%
+held = tb.coverage(N, truth, H, years=30, draws=100)
+for name in ("percentile", "reflected"):
+    print(f"the {name} interval held the truth in {held[name]:.0%} of 30 years")
+
+# %% [markdown]
+# ## Years that the plan never saw
+#
+# So far we have invented the truth. With several years we need not. Plan from one year, and score the plan on
+# the pooled rates of all the others, keeping that year's patients and hospitals.
+
+
+# %%
+def hold_out(N: np.ndarray, D: np.ndarray, H: np.ndarray, year: int) -> list[float]:
+    """The claim, the raw and the shrunken plan's scores, and the interval's two ends."""
+    ill, dead = (np.nansum(np.delete(x, year, axis=0), axis=0) for x in (N, D))
+    kept = (H[year] > 0) & (N[year] > 0) & (D[year] <= N[year]) & (dead < ill)
+    n, d, now = N[year, kept], D[year, kept], H[year, kept]
+    phi = dead[kept] / ill[kept]
+    (raw, claim), (shrunken, _) = (
+        tb.replan(n, x, now) for x in (d, n * tb.shrink(n, d))
+    )
+    scores = [n @ (phi - phi ** (h / now)) for h in (raw, shrunken)]
+    found = tb.saving_interval(n, d, now, raw)
+    return [claim, *scores, found.low, found.high]
+
+
+# %% tags=["hide-input"]
+years, parts = np.arange(2008, 2017), ("claim", "raw", "shrunken", "low", "high")
+quoted = [[korea[f"unseen_{part}_{year}"].value for year in years] for part in parts]
+claims, raw, shrunken, lows, highs = np.array(quoted)
+alt = "In each of nine Korean years, the plan saves less on the other years than it claims."
+ax = plots.panel(alt, "year that the plan was made from", "deaths saved", height=4.2)
+ax.vlines(years, lows, highs, "#D5D5D5", lw=9, label="95% interval")
+ax.plot(years, claims, "_", ms=12, mew=2, color=plots.INK, label="claimed")
+ax.plot(years, raw, "v", color=plots.RED, label="scored, raw rates")
+ax.plot(years, shrunken, "o", color=plots.BLUE, label="scored, shrunken")
+ax.set_ylim(0, 300)
+caption = """What `hold_out` gives for Korea: each year's plans, scored on the other eight. The claim and the
+    interval are the raw plan's."""
+plots.figure("10.3", caption, ax, mark="quoted, with estimated patients")
+say(f"""In [Figure 10.3](10_trust.ipynb#fig-10-3), **{raw.mean():.0f} of the {claims.mean():.0f} claimed deaths
+    survive,** on average. Planning on shrunken rates saves {shrunken.mean():.0f}, and does better in
+    {np.sum(shrunken > raw)} of the 9 years. The interval is centred in the right place, at
+    {np.mean(lows + highs) / 2:.0f}. But it holds the score in only {np.sum((lows <= raw) & (raw <= highs))} years,
+    so **it is no forecast of another year.** It allows for the noise in one year's deaths, and not for rates
+    that change.""")
+if len(study.years) > 1:
+    counts = line_up(study.years)
+    with suppress(tb.InputError):  # a year may have nothing to fit
+        yours = np.mean([hold_out(*counts, k) for k in range(len(study.years))], axis=0)
+        say(f"""Computed on the {len(study.years)} years of this run, the mean claim is {yours[0]:z,.0f}. The raw plans
+        score {yours[1]:z,.0f}, and the shrunken ones {yours[2]:z,.0f}.""")
+
+# %% [markdown]
+# This test has two limits. All nine years share one estimate of the patients, so its errors are in both the
+# plan and the score. And like every interval here, it takes the exponential on trust. Better statistics can
+# mend the noise, but they cannot mend the curve.
 #
 # ## Summary
 #
 # - The model has every patient die in a district with no hospital. The paper's own totals refute that.
 # - The fit is perfect by construction. The saving follows from the curve's shape, and appears under a
 #   placebo too.
-# - Optimising on noisy counts overstates the gain. Scoring the plan on the posterior corrects that.
-# - Measure an interval's coverage before you believe its label.
+# - Optimising on noisy counts overstates the gain. Scoring the plan on the posterior corrects that, if the
+#   prior knows how rates vary with a district's size.
+# - Measure an interval's coverage before you believe its label, under truths that could defeat it.
 # - Treat a plan as a list of districts worth a closer look, and its saving as a model's prediction.
 #   [Chapter 12](12_effect.ipynb) puts that prediction to the test.
 #
@@ -484,26 +511,25 @@ check(
 )
 
 # %% [markdown] tags=["exercise"]
-# <a id="ex-10-3"></a>**Exercise 10.3 (open-ended).** How badly can the posterior interval fail when the true rates depend on
-# size? Invent a country in which it usually misses, though deaths are binomial and the curves exponential.
-# Explain why, and propose a mend.
+# <a id="ex-10-3"></a>**Exercise 10.3 (open-ended).** Every prior has a blind spot. Invent a country in which even the mended
+# interval often misses, though deaths are binomial and the curves exponential. Explain why, and propose a mend.
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
 #
-# Give many small districts a high rate, and a few large ones a
-# low rate. The small ones have too few deaths to speak for themselves, so one prior pulls them all the same
-# way. The plan also treats them all alike, and their errors add up where they should cancel. The mend is a
-# prior whose mean depends on size, or a prior for each kind of district.
+# [Equation 10.3](10_trust.ipynb#eq-10-3) draws a straight line, so give the rates a hump: high in districts of
+# middling size, and low on either side. The small districts have too few deaths to speak for themselves, so the
+# prior misjudges them all alike. The mend is a term in $(\ln N)^2$, or a prior for each kind of district. Plot the
+# rates against size before you trust any of them.
 #
 # </details>
 
 # %% tags=["solution", "hide-cell"]
 # Solution 10.3
-ill, sites = np.repeat([20, 400], [200, 50]), np.full(250, 2)
-risk = np.repeat([0.15, 0.05], [200, 50])
+ill, sites = np.repeat([5, 30, 400], [300, 300, 30]), np.full(630, 2)
+risk = np.repeat([0.03, 0.25, 0.03], [300, 300, 30])
 inside = []
-for dead in tb.draw_deaths(ill, risk, years=10):
+for dead in tb.draw_deaths(ill, risk, years=20):
     h = tb.replan(ill, dead, sites)[0]
     guess = tb.saving_interval(ill, dead, sites, h, draws=400)
     inside.append(guess.low <= ill @ (risk - risk ** (h / sites)) <= guess.high)

@@ -31,7 +31,7 @@ import numpy as np
 
 import tbopt_helpers as tb
 from tbopt_helpers.commands.cli import main
-from tbopt_helpers.pages import check, literal, load_study, say, show_table
+from tbopt_helpers.pages import check, load_study, show_table
 
 study = load_study()
 study.introduce()
@@ -51,29 +51,8 @@ study.introduce()
 # They arrive in the folder `fetched`, with a list of their sources and licences.
 #
 # Korea's table has the paper's own districts, deaths and hospitals. But its source counts that year's patients
-# only by province, so **each district's patients are estimated**. How much does that matter? We can find out on the
-# table that this page runs on, by spoiling its patients on purpose. We halve them all, double them all, and then
-# give each district an error of its own, of about 15%.
-
-# %%
-N, D, H = study.columns("patients", "deaths", "hospitals")
-errors = np.random.default_rng(0).lognormal(0, 0.15, (100, N.size))
-
-
-def share_saved(patients: np.ndarray) -> float:
-    return tb.replan(np.maximum(patients, D), D, H)[1] / D.sum()
-
-
-for name, factor in (("as given", 1), ("halved", 0.5), ("doubled", 2)):
-    print(f"{name}: {share_saved(factor * N):z.1%} saved")
-shares = [share_saved(error * N) for error in errors]
-print(f"with errors: {np.mean(shares):z.1%} ± {np.std(shares):.1%} saved")
-
-# %% [markdown]
-# Today's marginal gain is $D_i|\ln(D_i/N_i)|/H_i$. Deaths and hospitals enter it in full, and patients only
-# through a logarithm. So the optimum can be nearly reproduced from estimated patients. Anything that rests on a
-# district's own fatality rate cannot, since an error of 15% in its patients is an error of 15% in that rate. The
-# [scoreboard](../book/scoreboard.ipynb) sorts the paper's figures into the two kinds.
+# only by province, so **each district's patients are estimated**. The
+# [scoreboard](../book/scoreboard.ipynb) says which results depend on that.
 #
 # Counted patients do exist. The authors of the follow-up have published
 # tables for 2014 to 2022, with counts that differ somewhat from the paper's. Download them from Dryad,
@@ -91,7 +70,7 @@ print(f"with errors: {np.mean(shares):z.1%} ± {np.std(shares):.1%} saved")
 # ## What to collect
 #
 # A table has one row for each district. Four columns are required: `district`, `patients`, `deaths` and
-# `hospitals`. They are enough for the optimum, the Monte Carlo, the plans and the bootstrap. Everything
+# `hospitals`. They are enough for the optimum, the Monte Carlo, the plans and their intervals. Everything
 # else is optional, and a step that needs something you lack says what to supply. It is then left out, or runs on
 # the invented country and is marked so.
 
@@ -256,10 +235,10 @@ assert status == 0, "the command refused the table or the flags"
 # Counting the public centres with `--public` would bring it in.
 #
 # Add `--out plan.xlsx` to save every district's result for a spreadsheet. In Python the same table is
-# `plan.table`. A saved plan can be read back as a table in its own right.
+# `plan.table`. Here is the plan that we have just made, saved and read back.
 
 # %%
-plan = tb.optimize(table, integer=True, public=True)
+plan = tb.optimize(table, integer=True)
 tb.write_table(plan.table, folder / "plan.xlsx")
 
 saved = tb.read_districts(folder / "plan.xlsx")
@@ -304,10 +283,6 @@ plt.show()
 # line need not rise for ever, either. Once a district's rate is very high, the model concludes that its
 # hospitals do little, and stops sending more.
 #
-# If the report warns that a district would be left with no hospital, add `--minimum 1` and see how much of
-# the saving remains. For bounds that differ by district, give the table a `minimum` or a `maximum` column.
-# The manual lists [every flag](../book/manual/commands.md).
-#
 # ## The whole book
 #
 # One command runs every chapter on your files and builds a site like this one. It leaves the book's own
@@ -321,10 +296,7 @@ plt.show()
 # is still marked as synthetic. The paper's findings stay, attributed to the paper. The site
 # contains copies of your files, so share it only if you may share the data.
 #
-# The flags that say what a file means, such as `--year`, work here too. The map can be a shapefile, a
-# GeoPackage, GeoJSON or TopoJSON, as long as it carries your districts' codes or names. A district that
-# finds no boundary is reported and left undrawn, never matched to a near miss. See
-# [maps](../book/manual/maps.md).
+# The flags that say what a file means work here too, and so do the usual [formats of map](../book/manual/maps.md).
 #
 # To work through the chapters yourself, start JupyterLab with the same files:
 #
@@ -334,13 +306,7 @@ plt.show()
 #
 # This sets the variable `TBOPT_DATA`, which `load_study()` reads. In a single notebook you can instead pass
 # the files to `load_study` directly.
-
-# %% tags=["remove-input"]
-say("Reading the files for this run gave these notes:")
-for note in study.notes:
-    say(f"> {literal(note)}")
-
-# %% [markdown]
+#
 # ## Summary
 #
 # - `make book DATA=korea` and `DATA=brazil` put real data into the chapters. Korea's patients are estimated.

@@ -16,11 +16,11 @@
 #
 # By the end of this chapter you will be able to
 #
+# - say what nine years of Korean data do and do not show;
 # - measure the strength of the model's claim with one number, and score a plan under any value of it;
 # - estimate that number by comparing each district with itself;
 # - recognise regression to the mean, and guard against it;
-# - state the assumption of parallel trends, and look for signs that it fails;
-# - say what nine years of Korean data do and do not show.
+# - state the assumption of parallel trends, and look for signs that it fails.
 
 # %%
 import matplotlib.pyplot as plt
@@ -28,13 +28,85 @@ import numpy as np
 from scipy.special import expit
 
 import tbopt_helpers as tb
-from tbopt_helpers.pages import check, load_study, paper, plots, say, show_table
+from tbopt_helpers.pages import check, load_study, plots, say, show_table
 from tbopt_helpers.pages.published import korea
 from tbopt_helpers.pages.text import literal
 from tbopt_helpers.pages.years import line_up, two_years
 
 study = load_study()
 study.introduce()
+
+# %% [markdown]
+# ## When the count changed
+#
+# Public workbooks give the deaths and hospitals of the paper's 228 districts in each year from 2008 to
+# 2016. **This chapter's Korean figures are real, and quoted, and their patients are estimated** from
+# each province's total. `make book DATA=korea` [fetches those tables](../book/manual/data.md), and the book's
+# tests recompute every figure from them.
+#
+# Fit the paper's curve to a district in one year. Give it the next year's patients and hospitals, and it
+# predicts that year's deaths. A placebo, in which hospitals do nothing, has it keep its rate. We do that for every
+# district and year that has a curve, and add up the cases according to what became of the hospitals.
+
+# %%
+GROUPS = {
+    "gained": "rose",
+    "same": "no change",
+    "lost": "fell, leaving some",
+    "emptied": "fell to none",
+}
+
+
+def follow(N: np.ndarray, D: np.ndarray, H: np.ndarray) -> np.ndarray:
+    """For each group: its cases, their deaths, and the model's and placebo's forecasts."""
+    known = (H[:-1] > 0) & (D[:-1] > 0) & (D[:-1] < N[:-1]) & np.isfinite(N[1:])
+    n, d, h = N[1:][known], D[1:][known], H[1:][known]
+    phi, ratio = D[:-1][known] / N[:-1][known], h / H[:-1][known]
+    groups = np.array([ratio > 1, ratio == 1, (ratio > 0) & (ratio < 1), ratio == 0])
+    return groups @ np.column_stack([np.ones(n.size), d, n * phi**ratio, n * phi])
+
+
+one_case = np.array(
+    [[[1000], [1000]], [[50], [45]], [[1], [2]]]
+)  # N, D, H in two years
+assert np.allclose(follow(*one_case)[0], [1, 45, 2.5, 50]), "5% squared is 2.5 in 1,000"
+
+# What `follow` gives for Korea, as recorded:
+parts = ("cases", "deaths", "model", "placebo")
+quoted = np.array([[korea[f"{key}_{part}"].value for part in parts] for key in GROUPS])
+_, deaths, model, placebo = quoted.T
+
+
+# %% tags=["hide-input"]
+def show_forecasts(groups: np.ndarray) -> None:
+    header = ["hospitals", "cases", "deaths", "the model", "a placebo"]
+    cells = [[f"{count:,.0f}" for count in group] for group in groups]
+    rows = zip(GROUPS.values(), cells, strict=True)
+    show_table(header, [(name, *row) for name, row in rows])
+
+
+def error_bars(
+    ax: plt.Axes, x: object, ratio: np.ndarray, variance: np.ndarray
+) -> None:
+    ends = ratio * np.exp(np.outer([-1.96, 1.96], np.sqrt(variance)))
+    ax.errorbar(x, ratio, abs(ends - ratio), fmt="o", ms=4, capsize=4, label="observed")
+
+
+show_forecasts(quoted)
+alt = "In Korea, deaths stay near the placebo's forecast whether hospitals rose or fell. The model's is far off."
+ax = plots.panel(alt, "hospitals, since the year before", "deaths / placebo's", "y")
+ticks = [name.replace(", ", ",\n").replace(" to ", " to\n") for name in GROUPS.values()]
+error_bars(ax, ticks, deaths / placebo, 1 / deaths + 1 / placebo)
+plots.rule(ax, 1, "placebo")
+ax.plot(ticks, model / placebo, "s", label="the model")
+ax.set(xlim=(-0.4, 3.4), ylim=(0.27, 26))
+caption = """Deaths in Korea in the first year of a changed count, and the model's forecast, each divided
+    by the placebo's. Bars are 95% intervals for the counting noise in both years' deaths."""
+plots.figure("12.1", caption, ax, mark="quoted, with estimated patients")
+say(f"""A district's count rose {quoted[0, 0]:.0f} times. **Adding up the first year of each higher count, the
+    model predicts {model[0]:.0f} deaths, and there were {deaths[0]:.0f}.** Where some hospitals were lost it predicts
+    {model[2]:.0f}, and there were {deaths[2]:.0f}. In [Figure 12.1](12_effect.ipynb#fig-12-1) all four groups lie near
+    the placebo. The rest of this chapter asks how near, and what could have misled us.""")
 
 # %% [markdown]
 # ## A dial between the paper and a placebo
@@ -66,46 +138,6 @@ assert np.isclose(saving(1), claimed), "an effect of 1 should be the paper's mod
 library = tb.saving_at_effect(N, D, H, plan, 0.3)
 assert np.isclose(saving(0.3), library), "the library should give the same saving"
 
-# %% [markdown]
-# A planner who knew $\theta$ could also plan for it, and here there is a surprise. With the steepness
-# $k = |\ln\phi|/H$, and a rescaled move $u = \theta\,(h - H)$, the problem reads
-#
-# <a id="eq-12-2"></a>
-#
-# $$
-# \min_u \sum_i D_i\,e^{-k_i u_i}, \quad \sum_i u_i = 0 . \tag{12.2}
-# $$
-#
-# The effect has vanished. If hospitals do half as much, the optimiser moves twice as many and claims
-# the same saving. Only a bound stops it, when some district has no more to give. Watch it happen in
-# three invented districts.
-
-
-# %%
-def best_for(
-    theta: float, N: np.ndarray, D: np.ndarray, H: np.ndarray
-) -> tb.Allocation:
-    k = np.log(N / D) / H
-    return tb.allocate(tb.Exponential(D * np.exp(theta * k * H), theta * k), H.sum())
-
-
-three = np.array([[900, 600, 500], [45, 36, 20], [4, 3, 3]])  # the rows are N, D, H
-for theta in (1, 0.5, 0.25, 0.05):
-    best = best_for(theta, *three)
-    moves, saved = best.hospitals - three[2], three[1].sum() - best.deaths
-    print(f"effect {theta:4}: saves {saved:.2f} by the changes {moves.round(2)}")
-
-# %% [markdown]
-# Now score both plans on the book's table, at each effect from 0.02 to 1.
-
-# %%
-thetas = np.linspace(0.02, 1, 50)
-kept = [saving(theta) for theta in thetas]  # by the paper's plan
-
-best_plans = [best_for(theta, N, D, H) for theta in thetas]
-most = [D.sum() - best.deaths for best in best_plans]
-emptied = [np.sum(best.hospitals < 1e-9) for best in best_plans]
-
 # %% tags=["hide-input"]
 left = plots.panel(
     "An invented district's fatality rate against its hospitals, for four effects.",
@@ -117,53 +149,23 @@ x = np.linspace(0, 4, 41)
 for theta, style in ((1, "-"), (0.5, "--"), (0.14, "-."), (0, ":")):
     left.plot(x, 0.05 ** (1 + theta * (x / 2 - 1)), style, label=rf"$\theta$ = {theta}")
 left.plot(2, 0.05, "o", color=plots.INK)
-right = plots.panel(
-    "Deaths saved against the effect, for the paper's plan and for the best plan.",
-    r"effect $\theta$",
-    "deaths saved",
-)
-right.plot(thetas, np.round(kept, 6), label="the paper's plan")
-right.plot(thetas, np.round(most, 6), "--", label=r"best plan for $\theta$")
-caption = "(a) Four curves through the one point of an invented district. (b) What a plan saves on the table."
-study.figure("12.1", caption, left, right)
-rows = [
-    (f"{thetas[k]:g}", f"{kept[k]:z,.1f}", f"{most[k]:z,.1f}", f"{emptied[k]:,}")
-    for k in (49, 24, 6, 1)
-]
-header = [r"$\theta$", "paper's plan saves", "best plan saves", "districts emptied"]
-show_table(header, rows)
+alt = "The deaths that the paper's plan saves, against the effect."
+right = plots.panel(alt, r"effect $\theta$", "deaths saved")
+thetas = np.linspace(0, 1, 51)
+right.plot(thetas, np.round([saving(theta) for theta in thetas], 6))
+caption = "(a) Four curves through the one point of an invented district. (b) What the paper's plan saves on the table."
+study.figure("12.2", caption, left, right)
+say(rf"""The plan saves {saving(1):z,.0f} deaths at $\theta$ = 1, {saving(0.5):z,.0f} at 0.5 and
+    {saving(0.14):z,.0f} at 0.14.""")
 
 # %% [markdown]
-# In [Figure 12.1](12_effect.ipynb#fig-12-1)(a) the curves agree only at the point that we have seen.
-# In (b) the paper's plan loses its saving as $\theta$ falls, slowly at first and then in proportion.
-# The best plan holds on for longer, but it does so by ever larger moves, which in the end leave
-# districts with nothing. That is why we use $\theta$ to score a plan, and never to make one.
+# We use $\theta$ to score a plan, and never to make one. If hospitals do half as much, an optimiser simply moves
+# twice as many, until it has emptied districts.
 #
-# ## What the paper's totals allow
+# The paper's own totals hint that $\theta$ is small. At $h = 0$, [equation 12.1](12_effect.ipynb#eq-12-1) gives
+# the fatality rate $\phi^{\,1-\theta}$. In the paper 5.3% of patients die in the fitted districts, and 8.1% in the
+# rest, nearly all of which have no hospital. So $\theta = 1 - \ln 0.081/\ln 0.053 \approx 0.14$.
 #
-# At $h = 0$, [equation 12.1](12_effect.ipynb#eq-12-1) gives the fatality rate
-# $\phi(0) = \phi^{\,1-\theta}$. Suppose that the districts with no hospital show what would become of
-# the others without theirs. Then
-#
-# <a id="eq-12-3"></a>
-#
-# $$
-# \theta = 1 - \frac{\ln\phi(0)}{\ln\phi} . \tag{12.3}
-# $$
-
-# %%
-fitted = np.array([paper["fitted_deaths"].value, paper["fitted_patients"].value])
-left_out = np.array([paper["deaths"].value, paper["patients"].value]) - fitted
-
-with_hospitals, without = fitted[0] / fitted[1], left_out[0] / left_out[1]
-allowed = 1 - np.log(without) / np.log(with_hospitals)
-
-# %% tags=["remove-input"]
-say(rf"""By the paper's totals for Korea, {with_hospitals:.1%} of patients died in the fitted districts,
-    and {without:.1%} in the rest, nearly all of which have no hospital. That gives $\theta$ =
-    {allowed:.3f}, or 0.14 from the rounded rates, the figure that we carry on with.""")
-
-# %% [markdown]
 # This puts the whole difference down to hospitals. But districts with no hospital differ in other
 # ways too. They tend to be rural, and if their patients are older, more would die whatever was built.
 # A comparison between districts cannot pull these causes apart.
@@ -178,13 +180,13 @@ say(rf"""By the paper's totals for Korea, {with_hospitals:.1%} of patients died 
 # hospitals, all districts' rates would have changed by the same factor. For counts of deaths in years
 # $t = 0, 1, \dots$ the comparison is a Poisson regression:
 #
-# <a id="eq-12-4"></a>
+# <a id="eq-12-2"></a>
 #
 # $$
 # \begin{gathered}
 # \ln\frac{\langle D_{it}\rangle}{N_{it}} = \alpha_i + \gamma_t - \theta\,x_{it}, \\[4pt]
 # x_{it} = L\left(\frac{H_{it}}{H_{i0}} - 1\right).
-# \end{gathered} \tag{12.4}
+# \end{gathered} \tag{12.2}
 # $$
 #
 # Each district has its own level $\alpha_i$, and each year its own shift $\gamma_t$, with
@@ -196,10 +198,10 @@ say(rf"""By the paper's totals for Korea, {with_hospitals:.1%} of patients died 
 # and ask only in which year each fell. The chance $p_i$ that it fell in the second is the second
 # year's share of the expected deaths, and $\alpha_i$ cancels from the odds:
 #
-# <a id="eq-12-5"></a>
+# <a id="eq-12-3"></a>
 #
 # $$
-# \ln\frac{p_i}{1-p_i} = \ln\frac{N_{i1}}{N_{i0}} + \gamma_1 - \theta\,x_{i1} . \tag{12.5}
+# \ln\frac{p_i}{1-p_i} = \ln\frac{N_{i1}}{N_{i0}} + \gamma_1 - \theta\,x_{i1} . \tag{12.3}
 # $$
 #
 # That is a logistic regression with two unknowns. Newton's method finds the top of its likelihood, and
@@ -277,14 +279,14 @@ for theta, results in trials.items():
     ax.hist(results[:, 0], bins=20, alpha=0.8, label=rf"true $\theta$ = {theta}")
     ax.axvline(theta, color=plots.INK, lw=1, ls="--")
 caption = "The estimate in countries whose true effect we chose (dashed lines)."
-plots.figure("12.2", caption, ax, mark="simulated years")
+plots.figure("12.3", caption, ax, mark="simulated years")
 show_table(
     [r"true $\theta$", "estimates: mean ± spread", "95% interval held the truth"],
     [(theta, *scored(theta, results)) for theta, results in trials.items()],
 )
 
 # %% [markdown]
-# The estimates in [Figure 12.2](12_effect.ipynb#fig-12-2) gather round the truth, and the rise in all
+# The estimates in [Figure 12.3](12_effect.ipynb#fig-12-3) gather round the truth, and the rise in all
 # the rates has not misled them. Their intervals reach 1.96 standard errors either way. In 400 countries
 # a true 95% interval holds the truth 95 ± 1.1% of the time, so we say that one **falls short** below
 # 92.8%, two such errors down. Two years of such a country are ample to tell the paper's model from a placebo.
@@ -339,6 +341,38 @@ say(f"""Choosing by the first year's rates conjures an effect of
 # start from a year that played no part in the decision. Note the direction too: building after a bad
 # year makes hospitals look better than they are.
 #
+# ## The effect in Korea
+#
+# [Equation 12.2](12_effect.ipynb#eq-12-2) uses all nine years at once. Its standard error supposes that
+# each year's deaths are a fresh draw. But a district that runs above its level one year may well do so
+# the next, and then nine years hold less information than they seem to. An error **clustered** by district
+# allows for that, by treating each district's whole run of years as one observation.
+
+# %% tags=["remove-input"]
+effect, error = korea["effect"].value, korea["effect_clustered"].value
+say(rf"""Of the {korea["effect_districts"]} districts that had a hospital in 2008, the count changed in
+    {korea["effect_changed"]}. **They give $\theta$ = {effect} ± {korea["effect_error"]}, where the model has
+    1.** The clustered error is {error}, and with that the 95% interval runs from
+    {effect - 1.96 * error:.2f} to {effect + 1.96 * error:.2f}. It includes a placebo. It excludes the model, and
+    even the 0.14 of the paper's totals. At its top, the plan for 2014 would save {korea["saved_at_top_0"]} deaths, of
+    the {korea["fitted_deaths"].value - korea["minimum"].value:.0f} that it claims. Sharing each province's patients by
+    population alone gives $\theta$ = {korea["effect_by_population"]}.""")
+
+# %% [markdown]
+# The obvious defence is **delay**. A hospital may open in December, and a cure takes months. So we also match
+# each year's deaths with the hospitals of one, two and three years before.
+
+# %% tags=["remove-input"]
+rows = [(0, f"{effect} ± {error}", korea["saved_at_top_0"])]
+rows += [
+    (k, korea[f"effect_delayed_{k}"], korea[f"saved_at_top_{k}"]) for k in (1, 2, 3)
+]
+show_table(["years of delay", r"$\theta$, clustered error", "saved, at the top"], rows)
+say(f"""The estimate creeps up, so a small, slow effect is possible. The model's is not. We can follow
+    {korea["later_cases"]} of the rises into their second year, when the model predicts
+    {korea["later_model"].value:.0f} deaths. There were {korea["later_deaths"]}.""")
+
+# %% [markdown]
 # ## Looking for parallel trends
 #
 # A ministry may also build where things are getting worse. Say that a district's rate is climbing by a
@@ -385,106 +419,15 @@ for theta, drift in ((0, 1), (1, 1), (0, 1.17)):
 # Chance moves each ratio by about 0.07. The placebo's row is level, and the model's steps down at year 0.
 # The last row climbs before any hospital has opened, which warns us that the trends are not parallel.
 #
-# ## Nine years of Korea
-#
-# Public workbooks give the deaths and hospitals of the paper's 228 districts in each year from 2008 to
-# 2016. **The figures in this section are real, and quoted, and their patients are estimated** from each
-# province's total. `make book DATA=korea` [fetches those tables](../book/manual/data.md), and the book's
-# tests recompute every figure from them.
-#
-# ### The year after a change
-#
-# Fit the paper's curve to a district in one year. Give it the next year's patients and hospitals, and it
-# predicts that year's deaths. The placebo predicts that the district keeps its rate. We do that for every
-# district and year that has a curve, and add up the cases according to what became of the hospitals.
-
-# %%
-GROUPS = {
-    "gained": "rose",
-    "same": "no change",
-    "lost": "fell, leaving some",
-    "emptied": "fell to none",
-}
-
-
-def follow(N: np.ndarray, D: np.ndarray, H: np.ndarray) -> np.ndarray:
-    """For each group: its cases, their deaths, and the model's and placebo's forecasts."""
-    known = (H[:-1] > 0) & (D[:-1] > 0) & (D[:-1] < N[:-1]) & np.isfinite(N[1:])
-    n, d, h = N[1:][known], D[1:][known], H[1:][known]
-    phi, ratio = D[:-1][known] / N[:-1][known], h / H[:-1][known]
-    groups = np.array([ratio > 1, ratio == 1, (ratio > 0) & (ratio < 1), ratio == 0])
-    return groups @ np.column_stack([np.ones(n.size), d, n * phi**ratio, n * phi])
-
-
-one_case = np.array(
-    [[[1000], [1000]], [[50], [45]], [[1], [2]]]
-)  # N, D, H in two years
-assert np.allclose(follow(*one_case)[0], [1, 45, 2.5, 50]), "5% squared is 2.5 in 1,000"
-
-# What `follow` gives for Korea, as recorded:
-parts = ("cases", "deaths", "model", "placebo")
-quoted = np.array([[korea[f"{key}_{part}"].value for part in parts] for key in GROUPS])
-_, deaths, model, placebo = quoted.T
-
-
-# %% tags=["hide-input"]
-def show_forecasts(groups: np.ndarray) -> None:
-    header = ["hospitals", "cases", "deaths", r"if $\theta$ = 1", r"if $\theta$ = 0"]
-    cells = [[f"{count:,.0f}" for count in group] for group in groups]
-    rows = zip(GROUPS.values(), cells, strict=True)
-    show_table(header, [(name, *row) for name, row in rows])
-
-
-def error_bars(ax: plt.Axes, x: object, seen: np.ndarray, expected: np.ndarray) -> None:
-    ratio, bar = seen / expected, 1.96 * np.sqrt(seen) / expected
-    ax.errorbar(x, ratio, bar, fmt="o", ms=4, capsize=4, label="observed")
-
-
-show_forecasts(quoted)
-alt = "In Korea, deaths stay near the placebo's forecast whether hospitals rose or fell. The model's is far off."
-ax = plots.panel(alt, "hospitals, since the year before", "deaths / placebo's", "y")
-ticks = [name.replace(", ", ",\n").replace(" to ", " to\n") for name in GROUPS.values()]
-error_bars(ax, ticks, deaths, placebo)
-plots.rule(ax, 1, "placebo")
-ax.plot(ticks, model / placebo, "s", label="the model")
-ax.set(xlim=(-0.4, 3.4), ylim=(0.27, 26))
-caption = """Deaths in Korea in the year after each kind of change, and the model's forecast, each divided
-    by the placebo's. Bars are 95% intervals for the counting noise in that year's deaths."""
-plots.figure("12.3", caption, ax, mark="quoted, with estimated patients")
-say(rf"""**In the year after a district gained a hospital there were {deaths[0]:.0f} deaths, and the model
-    predicts {model[0]:.0f}.** Where some were lost it predicts {model[2]:.0f}, and there were {deaths[2]:.0f}.
-    Where the last was lost it has all {model[3]:.0f} patients die, and {deaths[3]:.0f} did. In
-    [Figure 12.3](12_effect.ipynb#fig-12-3) all four groups lie near the placebo.""")
-
-# %% [markdown]
-# ### The effect
-#
-# [Equation 12.4](12_effect.ipynb#eq-12-4) uses all nine years at once. Its standard error supposes that
-# each year's deaths are a fresh draw. But a district that runs above its level one year may well do so
-# the next, and then nine years hold less information than they seem to. An error **clustered** by district
-# allows for that, by treating each district's whole run of years as one observation.
-
-# %% tags=["remove-input"]
-effect, error = korea["effect"].value, korea["effect_clustered"].value
-say(rf"""Of the {korea["effect_districts"]} districts that had a hospital in 2008, the count changed in
-    {korea["effect_changed"]}. **They give $\theta$ = {effect} ± {korea["effect_error"]}, where the model has
-    1.** The clustered error is {error}, and with that the 95% interval runs from
-    {effect - 1.96 * error:.2f} to {effect + 1.96 * error:.2f}. It leaves room for no effect, and none for the
-    model, or even for the 0.14 of the paper's totals. A cruder estimate of the patients, by population alone,
-    gives {korea["effect_by_population"]}.""")
-
-# %% [markdown]
-# ### Before and after
-#
-# That verdict needs parallel trends, so here is the event study. It takes the changes of 2011 to 2014,
-# which have three years in view on either side.
+# Here is the same study of Korea. It takes the changes of 2011 to 2014, which have three years in view on
+# either side.
 
 
 # %% tags=["hide-input"]
 def event_panel(kind: str, deaths: np.ndarray, expected: np.ndarray) -> plt.Axes:
     alt = f"Fatality relative to the steady districts', in the years around the {kind} of a hospital."
     ax = plots.panel(alt, f"years from the {kind} of a hospital", "relative fatality")
-    error_bars(ax, lags, deaths, expected)
+    error_bars(ax, lags, deaths / expected, 1 / np.maximum(deaths, 1))
     plots.rule(ax, 1, "steady districts")
     ax.axvspan(-0.5, 2.5, color=plots.GREY, alpha=0.12, lw=0)
     return ax
@@ -503,7 +446,7 @@ for kind in ("gain", "loss"):
     pair[-1].set_ylim(bottom=0)
     rows.append((kind, *(f"{ratio:.2f}" for ratio in deaths / expected)))
 caption = f"""Fatality around (a) {korea["gain_events"]} gains of a further hospital and (b) {korea["loss_events"]} losses,
-    relative to {korea["steady_districts"]} steady districts. Bars are 95% intervals for counting noise. The model's curve
+    relative to {korea["steady_districts"]} steady districts. Bars are 95% intervals for the changed districts' counting noise. The model's curve
     starts from the steady districts' rate."""
 plots.figure("12.4", caption, *pair, mark="quoted, with estimated patients")
 show_table(["year", "−3", "−2", "−1", "0", "1", "2"], rows)
@@ -514,7 +457,7 @@ show_table(["year", "−3", "−2", "−1", "0", "1", "2"], rows)
 # that a hospital was lost. A drift of some per cent a year could hide inside those bars, and could hide a
 # small effect. To hide the model's, risk would have to jump about fourfold in the very year of each opening.
 #
-# ### What this does not show
+# ## What this does not show
 #
 # - **The patients are estimated.** A district's share of its province's patients moves only with its
 #   population. If a new hospital finds more patients, we cannot see it, and so what we have really tested
@@ -527,7 +470,7 @@ show_table(["year", "−3", "−2", "−1", "0", "1", "2"], rows)
 # - **It says nothing of a first hospital,** since a district with none has no curve. Nor does it count
 #   the patients who cross a border ([chapter 15](15_borders.ipynb)).
 #
-# ### A check with counted patients
+# ## A check with counted patients
 #
 # The authors of the follow-up, [Kwon and others (2026)](../book/references.md), compiled counts of patients
 # for 2014 to 2022. We had 50 districts of the first year and 50 of the last.
@@ -577,7 +520,7 @@ if yours:
 # %% tags=["remove-input"]
 VERDICTS = {  # by whether the interval holds 0, and whether it holds 1
     (True, True): "These years cannot tell the paper's model from a placebo.",
-    (True, False): "That rules out the paper's model, and leaves room for no effect.",
+    (True, False): "That rules out the paper's model, and agrees with a placebo.",
     (False, True): "That rules out a placebo, and agrees with the paper's model.",
     (False, False): "That rules out both a placebo and the paper's model.",
 }
@@ -600,11 +543,10 @@ if yours:
 # ## Summary
 #
 # - The effect $\theta$ runs from a placebo, 0, to the paper's model, 1. One year cannot measure it.
-# - A given plan saves less as $\theta$ falls. The optimum hides that, by moving more.
 # - Comparing each district with itself estimates $\theta$, unless districts were chosen for their luck
 #   or their trend. An event study can show such a trend.
-# - Nine years of Korea give an effect near 0, and far from 1. Their patients are estimated, and some of
-#   their changes may be regradings. A small sample with counted patients agrees.
+# - Nine years of Korea give an effect near 0, and far from 1, even after a delay. Some of their changes
+#   may be regradings. A small sample with counted patients agrees.
 #
 # ## Exercises
 
@@ -632,30 +574,27 @@ assert np.isclose(pair.error, np.sqrt(2 / 50 + 1 / 45 + 1 / 60) / np.log(20))
 print("the effect is", pair)
 
 # %% [markdown] tags=["exercise"]
-# <a id="ex-12-2"></a>**Exercise 12.2 (code).** On the table, how far can $\theta$ fall before the best
-# plan saves less than it does at $\theta = 1$? Find the exact value, without a search, and put it in
-# `threshold`.
+# <a id="ex-12-2"></a>**Exercise 12.2 (code).** On the table, how far can $\theta$ fall before the paper's
+# plan has lost half of its claimed saving? Put that effect in `threshold`. Why is it well below a half?
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
 #
-# By [equation 12.2](12_effect.ipynb#eq-12-2) the best plan is $H + (h^* - H)/\theta$, where $h^*$ is
-# the paper's. A district reaches zero when $\theta$ equals the share of its hospitals that the paper's
-# plan takes away. The largest such share is the threshold. It is 1 if that plan already empties a
-# district.
+# In [equation 12.1](12_effect.ipynb#eq-12-1), halving the effect is the same as making every move half as large.
+# And the first half of each move gains the most, as in [Figure 8.1](08_planning.ipynb#fig-8-1). The saving is
+# nearly the parabola $2\theta - \theta^2$ times the claim, which is halved at $\theta = 0.29$.
 #
 # </details>
 
 # %% tags=["solution", "hide-cell"]
 # Solution 12.2
-threshold = np.max(1 - plan / H)
-if threshold > 1e-3:
-    at, below = (best_for(t, N, D, H).deaths for t in (threshold, threshold / 2))
-    assert np.isclose(at, D.sum() - claimed) and below > at
-print(f"the saving holds down to an effect of {threshold:z.3f}")
+grid = np.linspace(0, 1, 2001)
+threshold = grid[np.argmax([saving(theta) >= claimed / 2 - 1e-9 for theta in grid])]
+assert threshold <= 0.5, "the saving is no longer concave in the effect"
+print(f"half of the saving is left at an effect of {threshold:.2f}")
 
 # %% tags=["check"]
-check("12.2", lambda: threshold, hint="How do the moves grow, and who runs out first?")
+check("12.2", lambda: threshold, rel=0.01, hint="Keep the plan, and vary the effect.")
 
 # %% [markdown] tags=["exercise"]
 # <a id="ex-12-3"></a>**Exercise 12.3 (open-ended).** Defend the model. Suppose that $\theta$ is truly 1,

@@ -1,21 +1,28 @@
 """What a given plan will save, allowing for the counting noise in the deaths that it was made from.
 
-Deaths are binomial, and the districts' true rates follow a beta distribution with mean μ and
-strength ν. Those two are unknown as well: μ and the spread 1/√(1 + ν) start uniform on (0, 1).
+Deaths are binomial. A district's true rate has a beta prior of strength ν, whose mean μ follows
+its patients N and hospitals H: logit μ = β₀ + β₁·ln N + β₂·ln H, with both logarithms centred
+(the book's equation 10.3). A plan moves hospitals along those same two counts, so a prior that
+ignored them would misjudge all its moves in one direction.
+
+The β and ν are unknown too. The slopes start standard normal. The mean of a middling district, and
+the spread 1/√(1 + ν), start uniform on (0, 1).
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy  # loads scipy.optimize, which is slow, only when it is used
 from numpy.typing import ArrayLike
-from scipy.special import expit, gammaln, softmax
+from scipy.special import betaln, digamma, expit, log_expit, logit
 
 from .._base.arrays import Array
 from .._base.counts import at_least_one, central, per_district, require
 from .effect import rate_powers
 
 _BLOCK = 1_000_000  # rates drawn at a time, which bounds the memory
+_LOG_STRENGTHS = (-7, 18)  # the range of ln ν: from rates of 0 or 1, to rates that are all alike
+_LOGITS = (-30, 30)  # a mean is kept off 0 and 1, where there is no beta distribution
 
 
 @dataclass(frozen=True)
@@ -51,10 +58,11 @@ def saving_interval(
 ) -> Saving:
     """The deaths that a plan can be expected to save, with a posterior interval.
 
-    Each draw takes a prior from its own posterior, then every district's true rate from its beta
-    posterior, and scores the plan on the exponential curves through those rates. The plan may
-    have been made from the same deaths. The interval allows for counting noise alone: it takes
-    the curves' shape and the `effect` on trust.
+    This is a beta-binomial regression (the book's equations 10.1 to 10.3). Each draw takes a
+    prior from its own posterior, then every district's true rate from its beta posterior, and
+    scores the plan on the exponential curves through those rates. The plan may have been made
+    from the same deaths. The interval allows for counting noise alone: it takes the curves' shape
+    and the `effect` on trust, and is no forecast of another year.
 
     Pass the whole table, with `planned` equal to `hospitals` where the plan changes nothing.
     Districts with no death, or in which everybody died, belong in the prior's fit, and leaving
@@ -100,58 +108,55 @@ def saving_interval(
     if moved.any():
         rng = np.random.default_rng(seed)
         counted = (h > 0) & (n > 0) & (d <= n)
-        mean, strength, weight = prior_grid(n[counted], d[counted])
-        chosen = rng.choice(weight.size, (draws, 1), p=weight)
-        a, b = (mean * strength)[chosen], ((1 - mean) * strength)[chosen]
+        logs = np.log([n[counted], h[counted]]).T
+        terms = np.ones((n.size, 3))
+        terms[counted, 1:] = logs - logs.mean(axis=0)
+        peak, covariance = fit_prior(n[counted], d[counted], terms[counted])
+        priors = rng.multivariate_normal(peak, covariance, draws, method="cholesky")
         blocks = min(power.size, 1 + power.size * draws // _BLOCK)
-        for size, dead, up in np.array_split(np.array([n[moved], d[moved], power]), blocks, axis=1):
-            rate = rng.beta(a + dead, b + (size - dead))
-            savings += (rate - rate**up) @ size
+        for block in np.array_split(np.arange(power.size), blocks):
+            rows = np.flatnonzero(moved)[block]
+            a, b = _shapes(priors, terms[rows])
+            rate = rng.beta(a + d[rows], b + (n - d)[rows])
+            savings += (rate - rate ** power[block]) @ n[rows]
     low, high = np.quantile(savings, ends)
     return Saving(float(low), float(savings.mean()), float(high), savings)
 
 
-def prior_grid(patients: Array, deaths: Array) -> tuple[Array, Array, Array]:
-    """The posterior of the prior: a grid of means and strengths, and the probability of each.
+def fit_prior(patients: Array, deaths: Array, terms: Array) -> tuple[Array, Array]:
+    """The peak of the posterior of (β₀, β₁, β₂, ln ν), and its covariance by Laplace's method.
 
-    The grid is even in ln ν. Each ν has its own row of points, even in logit μ, because a
-    stronger prior pins its mean down more tightly.
+    That method takes the posterior to be normal, with the curvature that it has at its peak.
+    `terms` has a row for each district, of the three numbers that the β multiply.
     """
-    tallies = [np.unique(x, return_counts=True) for x in (deaths, patients - deaths, patients)]
+    survivors = patients - deaths
 
-    def log_density(mean: Array, strength: Array) -> Array:
-        dead, alive, everyone = (
-            gammaln(start[..., None] + values) @ repeats - patients.size * gammaln(start)
-            for start, (values, repeats) in zip(
-                (mean * strength, (1 - mean) * strength, strength), tallies, strict=True
-            )
-        )
-        uniform = mean * (1 - mean) * strength / (1 + strength) ** 1.5  # in the grid's variables
-        return dead + alive - everyone + np.log(uniform)
+    def surprise(prior: Array) -> tuple[float, Array]:
+        """Minus the logarithm of the posterior density, and its gradient."""
+        intercept, slopes, log_strength = prior[0], prior[1:3], prior[3]
+        a, b = _shapes(prior, terms)
+        likelihood = np.sum(betaln(a + deaths, b + survivors) - betaln(a, b))
+        shared = digamma(a + b) - digamma(a + b + patients)
+        by_a = digamma(a + deaths) - digamma(a) + shared
+        by_b = digamma(b + survivors) - digamma(b) + shared
+        gradient = np.append((by_a - by_b) * a * b / (a + b) @ terms, a @ by_a + b @ by_b)
 
-    def rows(log_strength: Array) -> tuple[Array, ...]:
-        strength = np.exp(log_strength)[:, None]
-        wide = np.tile(np.linspace(-20, 20, 16), (strength.size, 1))
-        density, logit = _close_in(wide, lambda x: (log_density(expit(x), strength), x))
-        density += np.log(logit[:, -1:] - logit[:, :1])
-        return np.logaddexp.reduce(density, axis=1), density, expit(logit), strength
+        # What we believe before any count: see the top of this file.
+        belief = log_expit(intercept) + log_expit(-intercept) - slopes @ slopes / 2
+        belief += log_strength + 1.5 * log_expit(-log_strength)
+        gradient += [1 - 2 * expit(intercept), *-slopes, 1 - 1.5 * expit(log_strength)]
+        return -likelihood - belief, -gradient
 
-    _, log_weight, mean, strength = _close_in(np.linspace(-7, 18, 32), rows)
-    return mean.ravel(), strength.repeat(mean.shape[1]), softmax(log_weight).ravel()
+    start = [logit((deaths.sum() + 1) / (patients.sum() + 2)), 0, 0, 4]
+    bounds = [_LOGITS] * 3 + [_LOG_STRENGTHS]
+    peak = scipy.optimize.minimize(surprise, start, jac=True, bounds=bounds, tol=1e-12).x
+    # The optimiser's own estimate of the curvature is far too rough, so we measure it.
+    hessian = scipy.optimize.approx_fprime(peak, lambda prior: surprise(prior)[1], 1e-4)
+    return peak, np.linalg.inv((hessian + hessian.T) / 2)
 
 
-def _close_in(grid: Array, evaluate: Callable[[Array], tuple[Array, ...]]) -> tuple[Array, ...]:
-    """Narrow each row of a grid until the probability fills half of it, and evaluate it there.
-
-    The first of the arrays that `evaluate` returns is the logarithm of the density.
-    """
-    size = grid.shape[-1]
-    while True:
-        found = evaluate(grid)
-        likely = found[0] >= found[0].max(axis=-1, keepdims=True) - 12
-        ends = np.stack([likely.argmax(axis=-1) - 1, size - likely[..., ::-1].argmax(axis=-1)], -1)
-        ends = ends.clip(0, size - 1)
-        if np.all(np.diff(ends) > size / 2):
-            return found
-        low, high = np.take_along_axis(grid, ends, axis=-1).T
-        grid = np.linspace(low, high, size, axis=-1)
+def _shapes(priors: Array, terms: Array) -> tuple[Array, Array]:
+    """The beta distribution's a = νμ and b = ν(1 − μ), for each prior and each district."""
+    logits = np.clip(priors[..., :3] @ terms.T, *_LOGITS)
+    strength = np.exp(priors[..., 3:].clip(*_LOG_STRENGTHS))
+    return strength * expit(logits), strength * expit(-logits)

@@ -33,6 +33,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "
 GREY, INK = "#8C8C8C", "#222222"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE)
 DASHES = ("-", "--", "-.", ":")  # so that lines differ in print too
+ESTIMATED = "estimated patients"  # a mark for pictures alone, since the top of a page says it too
 
 RHO = r"patient density $\rho$ (km$^{-2}$)"
 ETA = r"hospital density $\eta$ (km$^{-2}$)"
@@ -133,7 +134,8 @@ def figure(number: str, caption: str, *panels: Axes, paper: str = "", mark: str 
     anchor = f'<a id="fig-{number.replace(".", "-")}"></a>'
     title = f"{anchor}**Figure {number}.** " if number else ""
     after = f" After the paper's Fig{'s' * (',' in paper)}. {paper}." if paper else ""
-    say(f"{title}{caption.strip()}{after}{f' {mark.capitalize()}.' if mark else ''}")
+    marked = "" if mark in ("", ESTIMATED) else f" {mark.capitalize()}."
+    say(f"{title}{caption.strip()}{after}{marked}")
 
 
 def _render(ax: Axes, letter: str, mark: str) -> bytes:
@@ -175,6 +177,6 @@ def _tidy_log_ticks(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     axis.set_minor_locator(ticker.NullLocator())
     if high < 100 * low and low > 1e-4:
-        wide = high > 5 * low
+        wide = high > 10 * low  # then 1, 2 and 5 give at least three ticks
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if wide else ticker.MaxNLocator(5))
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))

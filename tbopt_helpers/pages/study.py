@@ -72,7 +72,7 @@ class Study:
         """The words that every figure of this table carries, if it needs any."""
         if self.synthetic:
             return "synthetic data"
-        return "estimated patients" if self.estimated else ""
+        return plots.ESTIMATED if self.estimated else ""
 
     @property
     def notes(self) -> list[str]:

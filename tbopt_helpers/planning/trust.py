@@ -14,7 +14,7 @@ EFFECTS = {
     1.0: "the model as it stands",
     0.5: "half its effect",
     0.14: "about the most that the paper's own totals allow",
-    0.04: "near the most that nine years of Korea allow (0.006 ± 0.023)",
+    0.04: "near the most that Korea's years allow, with no delay (0.006 ± 0.023)",
 }
 OVERSHOOT = (
     "  A smaller effect acts like smaller moves. It saves more here, as these moves overshoot."
@@ -47,7 +47,7 @@ def describe(facts: dict[str, Any]) -> str:
         [
             f"Expected saving    {mean} deaths, with a {LEVEL:.0%} interval of {low} to {high}",
             "  This allows for counting noise alone, and takes the model's curves on trust.\n"
-            "  It can be far too narrow where fatality depends on a district's size.",
+            "  It is no forecast of another year, whose rates may differ.",
             "",
             "Deaths saved at the observed rates, if hospitals have a smaller effect",
             *(

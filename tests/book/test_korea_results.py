@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import brentq
 
 import tbopt_helpers as tb
 from tbopt_helpers._base.paths import ROOT
@@ -14,6 +15,8 @@ from tbopt_helpers.pages.published import korea
 from tbopt_helpers.publish.notebooks import execute
 
 COUNTS = ["patients", "deaths", "hospitals"]
+SONGPA, JUNG_GU = 11240, 22010
+SLOPES = ["alpha_served", "slope_eta_tilde", "slope_a_f", "slope_lambda", "slope_steps"]
 FROM_A_TABLE = [key for key in paper if paper[key].basis != "theory"]
 
 
@@ -23,6 +26,34 @@ def optimum(table):
 
 def correlation(table, method="pearson"):
     return (table.deaths / table.patients).corr(table.hospitals / table.area_km2, method)
+
+
+def five_slopes(table):
+    table = table.query("hospitals > 0 and deaths > 0")
+    eta, rho = table.hospitals / table.area_km2, table.patients / table.area_km2
+    eta_tilde = eta / np.log(table.patients / table.deaths)
+    distance = tb.fit_travel_distance(
+        eta_tilde, (table.area_km2 / table.businesses) ** 0.5
+    ).distance
+    step = tb.lattice_constant(eta_tilde, distance)
+    values = eta, eta_tilde, step, step**2 * eta, distance / step / np.log(distance / step)
+    return np.array([tb.scaling(rho, y).exponent for y in values])
+
+
+def of_unseen_years(real):
+    """Chapter 10's figure, with none of the chapter's code."""
+    years, figures = pd.read_csv(real / "korea_years.csv", index_col="code"), {}
+    for year, table in years.query("hospitals > 0").groupby("year"):
+        others = years[years.year != year].groupby("code")[COUNTS].sum().loc[table.index]
+        n, d, h = table[COUNTS].to_numpy().T
+        plan, figures[f"unseen_claim_{year}"] = tb.replan(n, d, h)
+        plans = {"raw": plan, "shrunken": tb.replan(n, n * tb.shrink(n, d), h)[0]}
+        for name, planned in plans.items():
+            expected = n * (others.deaths / others.patients).to_numpy()
+            figures[f"unseen_{name}_{year}"] = tb.saving_at_effect(n, expected, h, planned, 1)
+        interval = tb.saving_interval(n, d, h, plan)
+        figures |= {f"unseen_low_{year}": interval.low, f"unseen_high_{year}": interval.high}
+    return figures
 
 
 def of_the_estimate(real):
@@ -46,7 +77,22 @@ def of_the_estimate(real):
     mixed.loc[same.index, "patients"] = counted.patients.to_numpy()
     errors = 100 * abs(same.patients.to_numpy() / counted.patients - 1)
     songpa = (counted.district == "Songpa").to_numpy()
+    assert counted.patients[songpa].item() == 394 and table.patients[JUNG_GU] == 73
+    assert mixed.patients[JUNG_GU] == 176  # these three are typed into the scoreboard
+
+    def with_patients(code, patients):
+        return table.assign(patients=table.patients.mask(table.index == code, patients))
+
+    _, deaths, hospitals = table.loc[SONGPA, COUNTS]
+    implied = brentq(lambda n: n * np.log(n / deaths) / hospitals - 2646, 100, 5000)
+    ours, theirs = five_slopes(table), [paper[key].value for key in SLOPES]
+    closed = 100 * (ours - five_slopes(with_patients(SONGPA, implied))) / (ours - theirs)
     return {
+        "minimum_counted": optimum(mixed),
+        "r_jung_gu": correlation(with_patients(JUNG_GU, 176)),
+        "songpa_implied": round(implied, -1),
+        "songpa_closes_least": closed.min(),
+        "songpa_closes_most": closed.max(),
         "minimum_by_population": optimum(
             table.assign(patients=(per_head * table.population).round())
         ),
@@ -85,6 +131,23 @@ def of_nine_years(real):
         "effect_changed": found.changed,
         "effect_by_population": other.effect,
     }
+
+    counts = [frame.loc[2014] for frame in (n, d, h)]
+    plan, _ = tb.replan(*counts)
+    for delay in range(4):
+        late = tb.estimate_effect(n[delay:], d[delay:], h.shift(delay)[delay:])
+        top = late.effect + 1.96 * late.clustered
+        figures[f"saved_at_top_{delay}"] = tb.saving_at_effect(*counts, plan, top)
+        if delay:
+            figures[f"effect_delayed_{delay}"] = late.effect
+            error = korea[f"effect_delayed_{delay}"].error
+            assert round(late.clustered, 3) == error
+
+    # A rise from the year before last to last year, followed into this one.
+    rose = (h.shift(1) > h.shift(2)) & (h.shift(2) > 0) & (d.shift(2) > 0)
+    figures["later_cases"] = rose.sum().sum()
+    figures["later_deaths"] = d[rose].sum().sum()
+    figures["later_model"] = (n * (d / n).shift(2) ** (h / h.shift(2)))[rose].sum().sum()
 
     last = years.assign(year=years.year + 1)
     pairs = years.merge(last, on=["year", "code"], suffixes=("", "_last"))
@@ -126,10 +189,10 @@ def of_nine_years(real):
 
 
 def test_the_quoted_figures_follow_from_the_real_tables(real):
-    figures = of_the_estimate(real) | of_nine_years(real)
+    figures = of_the_estimate(real) | of_nine_years(real) | of_unseen_years(real)
     assert {*figures, *FROM_A_TABLE} == set(korea)
     for key, value in figures.items():
-        decimals = len(korea[key].printed.rstrip("%").partition(".")[2])
+        decimals = len(korea[key].printed.split()[0].rstrip("%").partition(".")[2])
         assert round(value, decimals) == korea[key].value, key
 
     # These were also found by a separate Poisson regression and a separate optimiser.
@@ -144,10 +207,7 @@ def test_the_quoted_figures_follow_from_the_real_tables(real):
 @pytest.mark.slow
 def test_the_korean_column_is_what_the_scoreboard_finds_on_korea(real):
     page = execute(ROOT / "book" / "scoreboard.py", {"TBOPT_DATA": str(real / "korea_2014.csv")})
-    assert (
-        "This table has the paper's deaths and hospitals" in page
-        and "**Revised since**" not in page
-    )
+    assert "This table has the paper's deaths and hospitals" in page and "Revised since" not in page
     for key in FROM_A_TABLE:
         figures = (each[key].printed.replace(" (", "<br>(") for each in (paper, korea))
-        assert "** | {} | {} |".format(*figures) in page, key
+        assert "</small> | {} | {} |".format(*figures) in page, key

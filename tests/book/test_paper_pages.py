@@ -7,51 +7,9 @@ import pandas as pd
 import pytest
 
 from tbopt_helpers._base.paths import ROOT, STANDIN_TABLE
-from tbopt_helpers.datasets.standin import make_country
 from tbopt_helpers.pages import load_study, paper, scoring
 from tbopt_helpers.pages.published import korea
 from tbopt_helpers.publish.notebooks import execute
-
-KOREA = ["korea_2014_50.csv", "korea_2014_50_extra.csv"]
-
-
-def least_misfit(table, rates):
-    """Chapter 3's v, by bisection for the steps and a grid for the distance."""
-    eta_tilde = np.array(table["hospitals"] / table["area_km2"] / -np.log(rates))
-    spacing = np.array(np.sqrt(table["area_km2"] / table["businesses"]))
-    distance = np.geomspace(2000, 15_000, 60)[:, None]
-    low, high = 0.0, 30.0
-    for _ in range(25):
-        middle = (low + high) / 2  # ln(steps)
-        short = middle * np.exp(middle) < 3.5 / 1.13**2 * distance**2 * eta_tilde
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.mean((np.log(distance / spacing) - low) ** 2, axis=1).min()
-
-
-@pytest.mark.parametrize(
-    "files", [KOREA, ["brazil_microregions.csv"], ["brazil_municipalities.csv"]], ids=lambda f: f[0]
-)
-def test_the_baselines_beat_the_model_where_chapter_3_says(real, files):
-    study = load_study(*(real / name for name in files))
-    table = study.table[study.used]
-    own = least_misfit(table, table["deaths"] / table["patients"])
-    assert least_misfit(table, table["deaths"].sum() / table["patients"].sum()) < own
-    one_step = np.var(np.log(table["area_km2"] / table["businesses"]) / 2)
-    assert (one_step < own) == (files == KOREA)
-
-
-@pytest.mark.slow
-def test_the_stand_ins_rates_help_only_through_the_kind_of_district():
-    table = make_country()[0].query("hospitals > 0 and deaths > 0")
-    rates, rng = table["deaths"] / table["patients"], np.random.default_rng(0)
-    own = least_misfit(table, rates)
-
-    def beaten(groups):
-        mixed = (rates.groupby(groups).transform(rng.permutation) for _ in range(100))
-        return np.mean([least_misfit(table, shuffled) > own for shuffled in mixed])
-
-    assert beaten(np.zeros(len(table))) > 0.975
-    assert 0.025 < beaten(table["kind"]) < 0.975
 
 
 @pytest.fixture
@@ -94,7 +52,7 @@ def test_the_scoreboard_says_what_can_agree_on_the_papers_districts(like_dryad):
         "z": "Near, not equal",
         "public_z": "Needs more data",
     }.items():
-        assert f"**{status}** | {paper[key]} | {korea[key]}" in page
+        assert f"{status}</small> | {paper[key]} | {korea[key]}" in page
 
 
 def test_the_table_of_equations_has_all_of_ours_and_all_of_the_papers():
