@@ -127,7 +127,8 @@ eta, rho = H / A, N / A
 
 # %%
 def pearson(x: np.ndarray, y: np.ndarray) -> float:
-    return np.mean((x - x.mean()) * (y - y.mean())) / (x.std() * y.std())
+    assert np.isfinite([x, y]).all(), "leave out the districts that lack a value"
+    return np.mean((x - x.mean()) * (y - y.mean())) / (np.std(x) * np.std(y))
 
 
 r_all = tb.correlation(phi, eta)
@@ -179,6 +180,7 @@ if part.estimated:
 
 # %%
 def binned_slope(x: np.ndarray, y: np.ndarray, bins: int) -> float:
+    assert np.all((x > 0) & (y >= 0)), "keep only the districts with x > 0 and y >= 0"
     edges = np.linspace(np.log(x).min(), np.log(x).max(), bins + 1)
     which = np.digitize(np.log(x), edges[1:-1])
     groups = [which == b for b in np.unique(which) if y[which == b].any()]

@@ -73,6 +73,7 @@ c = tb.WALK_CONSTANT
 
 
 def step_length(eta_tilde: np.ndarray, distance: float) -> np.ndarray:
+    assert not np.any(eta_tilde <= 0), "give only the fitted districts"
     tau = np.exp(lambertw(c * distance**2 * eta_tilde).real)
     return distance / tau
 

@@ -152,6 +152,8 @@ plots.figure("4.1", caption, left, right)
 
 # %%
 def optimum(N: np.ndarray, k: np.ndarray, total: float) -> tuple[np.ndarray, float]:
+    assert np.all((k > 0) & (k < np.inf)), "give only the fitted districts"
+    assert total > 0, "there is nothing to share"
     log_g, served = np.log(N * k), np.full(N.size, True)
     while True:
         log_z = (np.sum(log_g / k, where=served) - total) / np.sum(1 / k, where=served)
@@ -204,16 +206,7 @@ show_table(["", "this table", "the paper"], rows)
 # Add a sliver of a hospital to the total. Every served district has the marginal gain $z$, so it does not
 # matter which of them gets it: $dE^*/dM = -z$. So $z$ is **the deaths averted per hospital at the
 # margin**, over the period that the table covers. Economists call it the *shadow price* of a hospital.
-
-# %%
-sliver = 1e-5
-extra = tb.optimize(study.table, total=total + sliver)
-averted = (plan.deaths_after - extra.deaths_after) / sliver
-
-assert np.isclose(averted, z, rtol=1e-3), "z is the gain from a small sliver only"
-print(f"deaths averted by the sliver, divided by its size: {averted:.2f}")
-
-# %% [markdown]
+#
 # A slope is not the gain from a *whole* hospital. Take a district with $k = 2$ and 5 deaths left, so that its
 # marginal gain is 10. One more hospital cannot avert 10 deaths, since there are only 5. It averts
 # $5\,(1 - e^{-2}) = 4.3$, because the curve flattens on the way. The steeper the curve, the further a whole

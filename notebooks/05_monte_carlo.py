@@ -46,7 +46,9 @@ study.introduce()
 def search(
     N: np.ndarray, k: np.ndarray, start: np.ndarray, step: float, sweeps: int
 ) -> np.ndarray:
-    h, rng = start.astype(float), np.random.default_rng(0)
+    assert np.all((k > 0) & (k < np.inf)), "give only the fitted districts"
+    N, k, h = np.array([N, k, start], dtype=float)
+    rng = np.random.default_rng(0)
     for i, j in rng.integers(h.size, size=(sweeps * h.size, 2)):
         if i != j and h[i] - step > 0:
             lost = N[i] * (np.exp(-k[i] * (h[i] - step)) - np.exp(-k[i] * h[i]))
@@ -116,22 +118,6 @@ study.figure("5.1", caption, left, right, paper="5a, 5b")
 # by about one step a sweep at best. One that must gain two hospitals, in steps of 0.01, needs some 200 sweeps.
 # Towards the end most proposals fail, and progress slows. The paper's run levels off after about a thousand.
 #
-# In [Figure 5.1](05_monte_carlo.ipynb#fig-5-1)(b), reaching 1 is not the same as settling there. A district that is
-# just right will still give to a partner that is badly short, and be repaid later by one that has too many. So it can
-# overshoot and come back. Only the total in panel (a) can never rise.
-
-# %%
-progress = D.sum() - run.deaths_trace
-nearly = run.sweeps[np.argmax(progress >= 0.99 * progress[-1])]
-longest = abs(exact.hospitals - H).max() / delta
-print(f"sweeps to make 99% of the progress: {nearly:,}")
-print(f"steps in the longest journey: {longest:,.0f}")
-
-offsets = (run.hospitals_trace - exact.hospitals) / delta  # in steps
-overshot = (offsets.min(axis=0) < -2) & (offsets.max(axis=0) > 2)
-print(f"districts that overshoot by more than two steps: {overshot.mean():.0%}")
-
-# %% [markdown]
 # **Predict, change, rerun.** Each line is the excess over the exact minimum, for one step. Which step
 # leads after 10 sweeps, and which at the end? Add a step of 0.001, and say first where its line ends.
 
@@ -303,7 +289,8 @@ else:
 
 # %%
 def greedy(curve: tb.Curve, start: np.ndarray, total: float) -> np.ndarray:
-    h = start.copy()
+    h, spare = np.array(start), total - np.sum(start)
+    assert spare >= 0 and spare % 1 == 0, "greed can only add whole hospitals"
     while h.sum() < total:
         h[np.argmax(curve.deaths(h) - curve.deaths(h + 1))] += 1
     return h

@@ -113,6 +113,7 @@ plots.figure("6.1", caption, left, right)
 
 # %%
 def closed_form(N: np.ndarray, k: np.ndarray, gamma: float, total: float) -> np.ndarray:
+    assert np.all((k > 0) & (k < np.inf)), "give only the fitted districts"
     pull = (gamma * N * k) ** (1 / (gamma + 1))
     root_z = np.sum(pull / k) / (total + np.sum(1 / k))
     return (pull / root_z - 1) / k
@@ -285,21 +286,7 @@ plt.show()
 # The stretched exponential is the law for dense traps, [equation 2.6](02_trapping.ipynb#eq-2-6), with
 # $\gamma = 1/2$. It has one property that the others lack. For $\gamma < 1$ its slope at $h = 0$ is
 # infinite, so the first sliver of a hospital is always worth having, and the continuous optimum leaves
-# no district empty. We can check both the elasticities and this.
-
-# %%
-phi, power = D / N, 0.5
-factors = {"power": power * (1 - phi ** (1 / power)), "stretched": -power * np.log(phi)}
-for shape, factor in factors.items():
-    gain = -tb.fit_curve(N, D, H, shape, power).slope(H)
-    assert np.allclose(gain, factor * D / H), f"the {shape} curve has another factor"
-
-stretched = tb.optimize(study.table, curve="stretched", gamma=power)
-assert stretched.emptied.empty, "a district is emptied: is `power` too near 1?"
-print(f"stretched exponential: {stretched.deaths_saved:z,.1f} deaths saved")
-
-# %% [markdown]
-# It has no closed form in elementary functions, and the solver needs none.
+# no district empty. It has no closed form in elementary functions, and the solver needs none.
 #
 # ## Where a power law comes from
 #

@@ -119,7 +119,8 @@ study.introduce()
 def fill(
     g: np.ndarray, k: np.ndarray, floor: np.ndarray, total: float
 ) -> tuple[np.ndarray, float]:
-    assert total >= floor.sum(), "the total is less than the floors"
+    assert np.all((k > 0) & (k < np.inf)), "give only the fitted districts"
+    assert total >= np.array(floor).sum(), "the total must cover every floor"
     wet = np.full(g.size, True)
     while True:
         water = total - floor[~wet].sum()

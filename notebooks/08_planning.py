@@ -23,8 +23,6 @@
 # - say why all this is easy, and what would make it hard.
 
 # %%
-from itertools import combinations
-
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -45,6 +43,7 @@ study.introduce()
 
 # %%
 def round_to_total(h: np.ndarray) -> np.ndarray:
+    h = np.asarray(h)
     whole = np.floor(h)
     whole[np.argsort(whole - h, kind="stable")[: round(h.sum() - whole.sum())]] += 1
     return whole
@@ -138,6 +137,7 @@ say(f"""The best opening averts {first:.1f} deaths, and the least harmful closur
 
 # %%
 def few_moves(m: float) -> np.ndarray:
+    assert m <= ideal.hospitals_moved, "the two halves need a limit that binds"
     more = tb.allocate(curve, H.sum() + m, lower=H).hospitals
     fewer = tb.allocate(curve, H.sum() - m, upper=H).hospitals
     return more + fewer - H
@@ -146,7 +146,7 @@ def few_moves(m: float) -> np.ndarray:
 m = ideal.hospitals_moved / 4
 limited = tb.optimize(table, max_moved=m)
 agree = np.isclose(curve.deaths(few_moves(m)).sum(), limited.deaths_after)
-assert agree, "the two halves solve the problem only if the limit m binds"
+assert agree, "the library finds another plan"
 
 # %%
 limits = np.linspace(0, ideal.hospitals_moved, 41)
@@ -255,7 +255,8 @@ study.figure(
 def price_of(rule: dict, integer: bool) -> float | None:
     try:
         fair = tb.optimize(table, integer=integer, **rule)
-    except tb.InputError:  # no plan obeys the rule
+    except tb.InputError as error:
+        assert "relax" in str(error), error  # and not, say, a misspelt column
         return None
     return fair.deaths_after - (whole if integer else ideal).deaths_after
 
@@ -295,21 +296,12 @@ assert brief.hospitals_moved <= moves, "the plan should keep to the limit on mov
 print(brief)
 
 # %% [markdown]
-# Take care in presenting such a result. Part of the saving is bought with new hospitals, and only the
-# rest comes from placing the old ones better. The fair comparison for the moves is a plan that adds as
-# many and moves none.
-
-# %%
-unmoved = tb.optimize(table, integer=True, add=added, max_moved=0)
-by_moving = brief.deaths_saved - unmoved.deaths_saved
-
-# %% tags=["remove-input"]
-say(f"""Of the {brief.deaths_saved:z,.1f} deaths saved, the new hospitals alone would save
-    {unmoved.deaths_saved:z,.1f}. The moves deserve the credit for {by_moving:z,.1f}.""")
-
-# %% [markdown]
+# Part of that saving is bought with new hospitals. To see what the moves alone deserve, compare it with a
+# plan that adds as many and moves none.
+#
 # **Predict, change, rerun.** Each bar below is a district that the plan changes. Will a limit of five moves
-# shift many districts a little, or a few a lot? Try it, and then switch to whole hospitals.
+# shift many districts a little, or a few a lot? Try it, and then switch to whole hospitals. If you
+# raise `least` until the rules conflict, the error quotes the numbers that clash.
 
 # %% tags=["experiment"]
 # The districts that a plan with limited moves changes, from largest loss to largest gain.
@@ -325,52 +317,12 @@ plt.ylabel("change in hospitals")
 plt.show()
 
 # %% [markdown]
-# ## When rules conflict
-#
-# Rules can contradict one another. A solver that answered only "infeasible" would leave you to
-# guess which to relax, so this one quotes the numbers that conflict. Here we ask for more hospitals in
-# every district than the average district has.
-
-# %%
-try:
-    tb.optimize(table, minimum=np.floor(H.mean()) + 1)
-except tb.InputError as error:
-    print(error)
-
-# %% [markdown]
-# The lower end of that range is useful in itself. It is the budget that the guarantee would need.
-#
 # ## When districts interact
 #
 # Greed has been exact throughout this chapter, for one reason: a hospital helps only its own district.
-# Once patients can travel, the worth of a site depends on which others are open. For a taste, take seven
-# villages along a road, and place clinics so that people travel least, by trying every choice.
-
-# %%
-km = np.array([0, 2, 5, 10, 15, 18, 20])
-people = np.array([30, 50, 20, 25, 20, 50, 30])
-
-
-def travel(sites: tuple[int, ...]) -> int:
-    return int(people @ abs(km[:, None] - np.array(sites)).min(axis=1))
-
-
-median = {p: min(combinations(km.tolist(), p), key=travel) for p in (1, 2)}
-second = min(((*median[1], site) for site in km.tolist()), key=travel)
-
-for name, sites in (
-    ("best one", median[1]),
-    ("best two", median[2]),
-    ("greedy two", second),
-):
-    print(f"{name:10}  at km {list(sites)}: {travel(sites):,} person-km")
-assert travel(second) > travel(median[2]), "on this road greed finds the best pair"
-
-# %% [markdown]
-# The best single clinic is in the middle, but the best two are near the ends. Greed keeps the middle
-# one and does worse, so there is no nested list here. This is the $p$-median problem, and
-# [chapter 13](13_p_median.ipynb) starts from these villages to solve it for a country.
-# [Chapter 14](14_covering.ipynb) asks instead that nobody be left too far from a clinic.
+# Once patients can travel, the worth of a site depends on which others are open. On a long road the best
+# single clinic is in the middle, but the best two are near the ends, so there is no nested list.
+# [Chapter 13](13_p_median.ipynb) starts from there.
 #
 # ## Summary
 #

@@ -31,7 +31,7 @@ import numpy as np
 
 import tbopt_helpers as tb
 from tbopt_helpers.commands.cli import main
-from tbopt_helpers.pages import check, load_study, show_table
+from tbopt_helpers.pages import check, load_study
 
 study = load_study()
 study.introduce()
@@ -70,29 +70,10 @@ study.introduce()
 # ## What to collect
 #
 # A table has one row for each district. Four columns are required: `district`, `patients`, `deaths` and
-# `hospitals`. They are enough for the optimum, the Monte Carlo, the plans and their intervals. Everything
-# else is optional, and a step that needs something you lack says what to supply. It is then left out, or runs on
+# `hospitals`. They are enough for the optimum, the Monte Carlo, the plans and their intervals. The
+# [other columns](../book/manual/tables.md) are optional, and a step that needs something you lack says what to supply. It is then left out, or runs on
 # the invented country and is marked so.
-
-# %% tags=["remove-input"]
-extras = [
-    ("`area_km2`", "densities and scaling laws", "area_km2"),
-    ("`population`", "patients against population", "population"),
-    ("`businesses`", "the travel distance", "businesses"),
-    ("`public_centres`", "floors under each district", "public_centres"),
-    ("age shares", "the age model", "ages"),
-    ("`latitude` and `longitude`, or a map", "distances between districts", "points"),
-    ("a map", "the maps", "map"),
-]
-show_table(
-    ["Optional", "Adds", "In this run"],
-    [
-        (what, adds, "yes" if study.has(need, quiet=True) else "no")
-        for what, adds, need in extras
-    ],
-)
-
-# %% [markdown]
+#
 # No program can check the following points for you.
 #
 # **Use one period.** Patients and deaths must cover the same months. Several years added together give
@@ -386,29 +367,3 @@ merged = tb.optimize(regions.rename_axis("district").reset_index())
 assert merged.deaths_before == table["deaths"].sum()
 for level, outcome in (("districts", tb.optimize(table)), ("regions", merged)):
     print(f"by {level}: {outcome.deaths_saved / outcome.deaths_before:.1%} saved")
-
-# %% [markdown] tags=["exercise"]
-# <a id="ex-11-4"></a>**Exercise 11.4 (code).** Two years give steadier rates than one. Read `export.csv` for
-# both years together, for persons, and without Ridge. Put the deaths that its best plan saves in
-# `saved_in_two`. Which year's hospitals did the plan start from?
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# Give `year` a span. Patients and deaths happen over a period, so they are summed. Hospitals are counted on a
-# day, and summing them would count each twice, so they come from the span's last year.
-#
-# </details>
-
-# %% tags=["solution", "hide-cell"]
-# Solution 11.4
-both = tb.read_districts(
-    folder / "export.csv", year="2021-2022", where={"Sex": "Persons"}, missing="skip"
-)
-saved_in_two = tb.optimize(both).deaths_saved
-assert both["deaths"].tolist() == [47 + 44, 19 + 23]
-assert both["hospitals"].tolist() == [7, 1]
-print(f"{saved_in_two:.1f} of {both['deaths'].sum()} deaths saved in two years")
-
-# %% tags=["check"]
-check("11.4", lambda: saved_in_two, hint="The manual's page on tables covers spans.")

@@ -211,6 +211,7 @@ say(rf"""The plan saves {saving(1):z,.0f} deaths at $\theta$ = 1, {saving(0.5):z
 # %%
 def compare(N: np.ndarray, D: np.ndarray, H: np.ndarray) -> tuple[float, float]:
     """The effect and its error, from counts that have a row for each of two years."""
+    assert len(N) == 2 and N.min() > 0 and H[0].min() > 0, "use `tb.estimate_effect`"
     L = -np.log(D[0].sum() / N[0].sum())
     X = np.column_stack([np.ones(H[0].size), -L * (H[1] / H[0] - 1)])
     both, beta = D[0] + D[1], np.zeros(2)  # beta holds gamma and theta
@@ -287,9 +288,8 @@ show_table(
 
 # %% [markdown]
 # The estimates in [Figure 12.3](12_effect.ipynb#fig-12-3) gather round the truth, and the rise in all
-# the rates has not misled them. Their intervals reach 1.96 standard errors either way. In 400 countries
-# a true 95% interval holds the truth 95 ± 1.1% of the time, so we say that one **falls short** below
-# 92.8%, two such errors down. Two years of such a country are ample to tell the paper's model from a placebo.
+# the rates has not misled them. As in [chapter 10](10_trust.ipynb), an interval **falls short** if its
+# coverage is over two standard errors below 95%. Two years of such a country are ample to tell the paper's model from a placebo.
 # Where districts' rates differ far more than here, the one pooled $L$ is a rougher guide, and the
 # interval can be [too narrow](../book/manual/checks.md).
 #

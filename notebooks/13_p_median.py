@@ -51,8 +51,8 @@ places = introduce_places(study)  # the districts that have a point on the map
 # $$
 #
 # Dividing by the number of patients gives the mean journey. All that a solver needs is the matrix
-# of **costs** $N_i d_{ij}$, with a row for each district and a column for each candidate. Here
-# again are the villages on the road of [chapter 8](08_planning.ipynb).
+# of **costs** $N_i d_{ij}$, with a row for each district and a column for each candidate. Our
+# first example is seven villages along a road.
 
 
 # %%
@@ -67,15 +67,20 @@ road = people[:, None] * abs(km[:, None] - km)
 pair = min(map(list, combinations(range(km.size), 2)), key=lambda S: travel(road, S))
 print(f"clinics at km {km[pair]}: {travel(road, pair):,} person-km")
 
+# %% tags=["hide-input"]
+ax = plots.panel("Seven villages on a road, with two clinics.", "km", height=1.9)
+ax.axhline(0, color=plots.GREY, zorder=0)
+ax.scatter(km, 0 * km, 9 * people, "#BBDAEE", ec=plots.BLUE)
+for place, size in zip(km, people, strict=True):
+    ax.text(place, 0, size, ha="center", va="center", size=9)
+ax.plot(km[pair], [1, 1], "*", ms=13, c=plots.RED, label="best two clinics")
+ax.set(xticks=km, yticks=[], ylim=(-1, 1.6))
+ax.spines["left"].set_visible(False)
+plots.figure("13.1", "The seven villages, with their people.", ax)
+
 # %% [markdown]
-# Might a clinic do better between two villages? Slide it along the road. While its patients stay
-# the same, their travel changes linearly, so one direction is at least as good as standing still,
-# all the way to the next village. Letting patients then switch clinics can only help.
-# [Hakimi (1964)](../book/references.md) showed that a median of any road network can be found at
-# one of its nodes, and that is what makes the problem a finite one. For our districts, with
-# distances as the crow flies, it is a simplification: we put each district's patients at one
-# point, and take the same points as candidates. [Chapter 17](17_roads.ipynb) builds the roads, and
-# proves the theorem.
+# We put each district's patients at one point, and take the same points as candidates. On a road
+# network that loses nothing, as [chapter 17](17_roads.ipynb) proves, and it makes the problem finite.
 #
 # Finite is not the same as small. There are 21 ways to choose two of the villages, but over
 # $10^{26}$ to choose 20 districts out of 200. Nor is a short cut likely. The problem is **NP-hard**
@@ -116,6 +121,7 @@ print(f"clinics at km {km[pair]}: {travel(road, pair):,} person-km")
 
 # %%
 def p_median(cost: np.ndarray, p: int) -> pyo.ConcreteModel:
+    assert np.isfinite(cost).all(), "give a pair with no route a large, finite cost"
     m = pyo.ConcreteModel()
     m.I = pyo.RangeSet(0, cost.shape[0] - 1)  # districts
     m.J = pyo.RangeSet(0, cost.shape[1] - 1)  # candidates
@@ -143,14 +149,17 @@ def p_median(cost: np.ndarray, p: int) -> pyo.ConcreteModel:
 
 # %% [markdown]
 # That only states the problem. The solver HiGHS answers it, and leaves the answer in the variables.
-# Left alone it would stop when it is nearly sure, so we ask for no gap, and insist that it ended at
-# an optimum. Its 1 may be 0.9999999, so we take a site to be open if $y_j$ is over a half.
+# Left alone it would stop when it is nearly sure, so we ask for no gap. We also set a time limit, and
+# stop with a message if the model is infeasible or the time runs out. The solver's 1 may be 0.9999999, so we take a site to be open if $y_j$ is over a half.
 
 
 # %%
-def solve(m: pyo.ConcreteModel) -> float:
-    result = pyo.SolverFactory("highs").solve(m, options={"mip_rel_gap": 0})
-    pyo.assert_optimal_termination(result)
+def solve(m: pyo.ConcreteModel, seconds: float = 120) -> float:
+    options = {"mip_rel_gap": 0, "time_limit": seconds}
+    result = pyo.SolverFactory("highs").solve(m, options=options, load_solutions=False)
+    ending = result.solver.termination_condition
+    assert ending == "optimal", f"no optimum was proved: the solver reports {ending}"
+    m.solutions.load_from(result)
     return pyo.value(m.total)
 
 
@@ -180,7 +189,7 @@ print(f"{m.nvariables()} variables, and a mean journey of {ours / demand.sum():.
 
 # %% tags=["hide-input"]
 capital.figure(
-    "13.1",
+    "13.2",
     f"""The best {clinics} sites in {capital.name}. A line joins each district to its nearest site,
     and the areas of the discs show patients.""",
     capital.catchments(
@@ -237,9 +246,34 @@ def relax(m: pyo.ConcreteModel) -> pyo.ConcreteModel:
 hamlets = np.array([[2, 4, 6, 5, 2], [4, 3, 1, 8, 5], [6, 4, 7, 3, 2], [2, 7, 7, 2, 6]])
 m = relax(p_median(hamlets, 2))
 
-for case, limits in (("E free", (0, 1)), ("E open", (1, 1)), ("E closed", (0, 0))):
+cases = []
+for limits in ((0, 1), (1, 1), (0, 0)):  # E is free, open, and closed
     m.y[4].bounds = limits
-    print(f"{case:8}  bound {solve(m):4.1f}, y =", *(f"{m.y[j].value:zg}" for j in m.J))
+    cases.append((solve(m), [m.y[j].value for j in m.J]))
+
+# %% tags=["hide-input"]
+ax = plots.panel("A tree: the relaxed problem, and its two branches.", height=3)
+nodes = [
+    (0, 1, "fractional: branch"),
+    (-1, 0, "whole: incumbent"),
+    (1, 0, "too dear: prune"),
+]
+for (x, y, fate), (bound, shares) in zip(nodes, cases, strict=True):
+    sites = " ".join(
+        f"{'½' * (v < 1)}{s}" for s, v in zip("ABCDE", shares, strict=True) if v
+    )
+    box = {"boxstyle": "round", "fc": "#BBDAEE" if x < 0 else "#EEEEEE"}
+    ax.text(
+        x, y, f"bound {bound:g}\n{sites}\n{fate}", ha="center", va="center", bbox=box
+    )
+    print(f"bound {bound:g}: {sites}")
+ax.plot([-1, 0, 1], [0, 1, 0], color=plots.INK, lw=1)
+ax.text(-0.6, 0.5, "E open", ha="right")
+ax.text(0.6, 0.5, "E closed")
+ax.set(xlim=(-1.9, 1.9), ylim=(-0.35, 1.35), frame_on=False, xticks=[], yticks=[])
+plots.figure(
+    "13.3", "The hamlets' tree, with each relaxation's bound and open sites.", ax
+)
 
 # %% [markdown]
 # This is **branch and bound**. A large problem may branch thousands of times, and only pruning
@@ -303,6 +337,8 @@ show_table(
 
 # %%
 def add_best(cost: np.ndarray, sites: list[int]) -> list[int]:
+    assert np.isfinite(cost).all(), "give a pair with no route a large, finite cost"
+    assert len(sites) < cost.shape[1], "every candidate is open already"
     now = cost[:, sites].min(axis=1, initial=cost.max())
     after = np.minimum(now[:, None], cost).sum(axis=0, dtype=float)
     after[sites] = np.inf
@@ -314,8 +350,7 @@ def greedy(cost: np.ndarray, p: int) -> list[int]:
 
 
 # %% [markdown]
-# Greed was exact in [chapter 5](05_monte_carlo.ipynb), where districts did not interact. Here its
-# first site goes in the middle, and later sites may make that a poor place to be. The
+# Greed's first site goes in the middle, and later sites may make that a poor place to be. The
 # **interchange** method of [Teitz and Bart (1968)](../book/references.md) repairs such regrets, by
 # swapping an open site for a closed one. We close each site in turn and open the best replacement,
 # until a whole round brings no gain.
@@ -323,6 +358,7 @@ def greedy(cost: np.ndarray, p: int) -> list[int]:
 
 # %%
 def interchange(cost: np.ndarray, sites: list[int]) -> list[int]:
+    assert np.isfinite(cost).all(), "give a pair with no route a large, finite cost"
     before = np.inf
     while travel(cost, sites) < before:
         before = travel(cost, sites)
@@ -354,7 +390,7 @@ for name, sites in (("greedy", first), ("interchange", swapped)):
 #
 # ## Lagrangian relaxation
 #
-# In [chapter 4](04_optimum.ipynb) one multiplier cut the problem into districts. Here a multiplier
+# In [chapter 1](01_empirics.ipynb) one multiplier cut the problem into districts. Here a multiplier
 # for each district cuts it into sites. Drop the rule that everybody goes somewhere, and instead
 # let district $i$ offer a **prize** $u_i$ to any site that serves it. That adds
 # $\sum_i u_i\,(1 - \sum_j x_{ij})$ to the objective, which is zero for a true plan.
@@ -429,12 +465,10 @@ ax.plot(lower / N.sum(), color=plots.BLUE, label="best bound so far")
 mean = best.value / N.sum()
 plots.rule(ax, mean, "optimum" if best.optimal else "library's plan")
 ax.set_ylim(0.85 * min(mean, lower[-1] / N.sum()), 1.04 * upper[0] / N.sum())
-places.figure(
-    "13.2",
-    f"""The two bounds, for {p} sites. The upper one starts from the greedy plan, and the lower one
-    from zero, below the frame.""",
-    ax,
-)
+caption = f"""(a) The two bounds, for {p} sites. The upper one starts from the greedy plan, and the lower
+    one from zero, below the frame. (b) The library's plan."""
+alt = "Map of the optimal sites and their catchments."
+places.figure("13.4", caption, ax, places.catchments(alt, best.sites, best.assigned))
 held = min(upper[-1], travel(cost, swapped))
 gap = np.ceil(1000 * (1 - lower[-1] / held) + 1e-6) / 1000  # rounded up, to stay true
 say(f"""The optimum is trapped between the lines. After {lower.size} rounds we know, with no solver,
@@ -449,48 +483,6 @@ say(f"""The optimum is trapped between the lines. After {lower.size} rounds we k
 # works in this way. Its answer carries a `bound`, and `optimal` says whether the gap was closed.
 # See how near you can come by eye, by [placing the clinics yourself](../book/clinics.ipynb).
 #
-# ## How many clinics?
-#
-# With $p$ clinics each serves an area in proportion to $1/p$, so in an evenly peopled country
-# journeys would shrink as $p^{-1/2}$.
-
-# %%
-counts = [count for count in (1, 2, 3, 5, 10, 20, 40, 60) if count <= len(d) / 2]
-plans = [tb.p_median(d, count, weights=N) for count in counts]
-journeys = np.array([plan.value for plan in plans]) / N.sum()
-
-print("sites:     ", counts)
-print("mean in km:", journeys.round(1).tolist())
-
-# %% tags=["hide-input"]
-ax = plots.panel(
-    "The mean journey falls with the number of sites, on logarithmic axes.",
-    "sites $p$",
-    "mean journey (km)",
-    "xy",
-    height=4.6,
-)
-every, order = np.arange(1, counts[-1] + 1), greedy(cost, counts[-1])
-by_greed = np.array([travel(cost, order[:count]) for count in every]) / N.sum()
-plots.points(ax, counts, journeys, plots.BLUE, ms=6, alpha=1, label="optimum", zorder=3)
-ax.plot(every, np.where(by_greed > 0, by_greed, np.nan), c=plots.RED, label="greedy")
-ax.plot(every, journeys[0] / np.sqrt(every), "--", c=plots.INK, lw=1, label="slope −½")
-places.figure(
-    "13.3",
-    f"(a) The catchments of the best {p} sites. (b) The mean journey against the number of sites.",
-    places.catchments(
-        "Map of the optimal sites and their catchments.", best.sites, best.assigned
-    ),
-    ax,
-)
-fall = tb.scaling(counts, journeys, bins=None)
-say(f"""The optimal journeys have the slope {fall}, where the square root has −0.5.
-    Two things can hasten the fall. Patients live in clusters, so the first few
-    sites each remove a long trip. And we count no travel within a district, so the journey reaches
-    zero when every district has a site. Trust these figures only while a catchment holds several
-    districts.""")
-
-# %% [markdown]
 # ## The two-thirds law
 #
 # [Equation 1.7](01_empirics.ipynb#eq-1-7) said that travel is least when the density of facilities
@@ -535,32 +527,25 @@ else:
     right.axvline(2 / 3, color=plots.INK, lw=1, ls="--", label="the law, ⅔")
     caption = f"""(a) The catchments of the best {many} sites. (b) Their exponent, among those of
         {by_lot.size} draws of {many} random sites."""
-    land.figure("13.4", caption, left, right)
+    land.figure("13.5", caption, left, right)
     low, high = np.quantile(by_lot, [0.025, 0.975])
     say(f"""The best sites give an exponent of {law}, where the law has 0.67. Sites drawn by lot give
         {by_lot.mean():z.2f} ± {by_lot.std():.2f}, and 95% of the draws lie between {low:z.2f} and
         {high:z.2f}.""")
-    if abs(law.exponent - 2 / 3) > 2 * law.error:
-        say("**The best sites miss the law's exponent** by over two standard errors.")
-    else:
-        say("The best sites come within two standard errors of the law's exponent.")
     if low <= law.exponent <= high:
         say("""They are inside the range of the draws. **Here the exponent cannot tell the best
             plan from a random one,** so it is no evidence that optimising produces the law.""")
     else:
         say("""They are outside the range of the draws, so here the exponent does owe something to
             the optimising.""")
-    if study.estimated:
-        say(
-            "With estimated patients, these exponents are no finding about the country."
-        )
 
 # %% [markdown]
 # Why should random sites show any law? Districts tend to be small where people are crowded, so the
 # candidates are already densest there. And both axes are divided by the catchment's area, so a
 # catchment that happens to be large is low on both.
 #
-# The law, for its part, assumes that patients are spread evenly *within* each catchment. A city
+# Nor does a miss of two thirds refute the law, which assumes that a catchment holds many candidates,
+# and that its patients are spread evenly. A city
 # with an empty hinterland is the opposite case. Its site stands among most of the patients, and the
 # hinterland adds area without earning a site of its own. So an exponent read from a real map, as in
 # [chapter 1](01_empirics.ipynb), is weak evidence of what its planners were trying to do.
@@ -571,14 +556,12 @@ else:
 # and to the longest.
 
 # %% tags=["experiment"]
-# The share of the capital's patients who live within each distance of a site.
-beta, how_many = 1, 4
+# The share of all the patients who live within each distance of a site.
+beta, how_many = 1, 5
 
-trips = tb.p_median(capital.distances**beta, how_many, demand).travel ** (1 / beta)
-plt.ecdf(trips, weights=demand)
-plt.title(
-    f"mean {np.average(trips, weights=demand):.2f} km, longest {trips.max():.2f} km"
-)
+trips = tb.p_median(d**beta, how_many, N).travel ** (1 / beta)
+plt.ecdf(trips, weights=N)
+plt.title(f"mean {np.average(trips, weights=N):.1f} km, longest {trips.max():.1f} km")
 plt.xlabel("journey (km)")
 plt.ylabel("share of patients")
 plt.show()
@@ -662,7 +645,7 @@ check(
 # Take a fine grid of equal cells, with a density that falls smoothly away from one corner, and
 # enough sites that it varies little across a catchment. Interchange is good enough here. The
 # candidates are now spread evenly, so random sites no longer follow the patients. Then gather the
-# same patients into a few towns, or use only a handful of sites, and measure again.
+# same patients into a few towns, or use so many sites that a catchment has only a few cells.
 #
 # </details>
 
@@ -690,6 +673,7 @@ assert abs(ideal - 2 / 3) < 0.1, "the law fails in this country"
 assert np.quantile(blind, 0.975) < ideal, "random sites pass the test"
 print(f"in a smooth country the exponent is {ideal:.2f}")
 print(f"and random sites give {np.mean(blind):z.2f} ± {np.std(blind):.2f}")
+print(f"but 150 good sites give {exponent(greedy(trial, 150)):.2f}")
 
 # %% [markdown] tags=["exercise"]
 # <a id="ex-13-4"></a>**Exercise 13.4 (pen and paper).** Each of the seven villages offers a prize

@@ -57,7 +57,7 @@ places = introduce_places(study)
 
 # %%
 def set_covering(d: np.ndarray, s: float) -> pyo.ConcreteModel:
-    assert d.min(axis=1).max() <= s, "some district has no candidate that near"
+    assert d.min(axis=1).max() <= s, "a distance is NaN, or no candidate is that near"
     m = pyo.ConcreteModel()
     m.I = pyo.RangeSet(0, d.shape[0] - 1)  # districts
     m.J = pyo.RangeSet(0, d.shape[1] - 1)  # candidates
@@ -75,9 +75,12 @@ def set_covering(d: np.ndarray, s: float) -> pyo.ConcreteModel:
 
 
 # %%
-def solve(m: pyo.ConcreteModel) -> float:
-    result = pyo.SolverFactory("highs").solve(m, options={"mip_rel_gap": 0})
-    pyo.assert_optimal_termination(result)
+def solve(m: pyo.ConcreteModel, seconds: float = 120) -> float:
+    options = {"mip_rel_gap": 0, "time_limit": seconds}
+    result = pyo.SolverFactory("highs").solve(m, options=options, load_solutions=False)
+    ending = result.solver.termination_condition
+    assert ending == "optimal", f"no optimum was proved: the solver reports {ending}"
+    m.solutions.load_from(result)
     return pyo.value(m.total)
 
 
@@ -105,11 +108,9 @@ for s in (2, 3, 4, 5, 8, 10):
 # s^*(p) = \min_{|S| = p}\ \max_{i\in I}\ \min_{j\in S}\ d_{ij} . \tag{14.2}
 # $$
 #
-# Take two villages 10 km apart, and one clinic. In either village it leaves a journey of 10 km, but
-# halfway along the road it would leave only 5. So a centre, unlike a median, can lose by being held
-# to the candidates. We do hold it to them, which makes ours the **vertex $p$-centre**. The
-# **absolute** one may stand anywhere on a road, and comes in [chapter 17](17_roads.ipynb). Both are
-# NP-hard ([Kariv and Hakimi, 1979](../book/references.md)).
+# Holding the sites to the candidates makes ours the **vertex $p$-centre**. The **absolute** one may
+# stand anywhere on a road, and comes in [chapter 17](17_roads.ipynb). Both are NP-hard
+# ([Kariv and Hakimi, 1979](../book/references.md)).
 #
 # For the seven villages, the list above has solved the problem already. Two clinics can meet a
 # standard of 5 km but not one of 4, so $s^*(2) = 5$. In general the **radius** $s^*$ is the least
@@ -120,6 +121,7 @@ for s in (2, 3, 4, 5, 8, 10):
 
 # %%
 def radius(d: np.ndarray, p: int) -> float:
+    assert p >= 1 and d.min() >= 0, "open a site or more, and give no NaN distance"
     tightest = d.min(axis=1).max()  # even with every candidate open
     standards = np.unique(d[d >= tightest])
     fails, works = -1, standards.size - 1
@@ -171,11 +173,9 @@ say(f"""The two models read one staircase, from different axes. The best
 d, p = places.distances, min(20, len(N) // 3)
 
 
-def within(s: float, p: int, fixed: Any = (), seconds: float = 15) -> tb.Siting:
+def within(s: float, p: int, seconds: float = 15) -> tb.Siting:
     weights = np.maximum(N, 1e-6)  # a district with no patients must be reached too
-    return tb.p_median(
-        np.where(d <= s, d, np.inf), p, weights, fixed, time_limit=seconds
-    )
+    return tb.p_median(np.where(d <= s, d, np.inf), p, weights, time_limit=seconds)
 
 
 median = tb.p_median(d, p, weights=N)
@@ -206,7 +206,7 @@ say(f"""The longest journey is {median.travel.max():,.1f} km under the $p$-media
     {centre.travel.max():,.1f} under the $p$-centre. The means are {median.value / N.sum():,.1f} and
     {centre.value / N.sum():,.1f} km. The median leaves {helped:.1%} of the patients beyond the
     centre's radius, and to bring them in, the centre makes {hurt:.0%} travel farther. Set its map
-    beside [Figure 13.3](13_p_median.ipynb#fig-13-3): a median tends to follow the people, and a
+    beside [Figure 13.4](13_p_median.ipynb#fig-13-4)(b): a median tends to follow the people, and a
     centre the land.""")
 if not centre.optimal:
     say("""The search among tied plans ran out of time, so another $p$-centre may have a shorter mean
@@ -235,6 +235,9 @@ if not centre.optimal:
 def maximal_covering(
     d: np.ndarray, N: np.ndarray, p: int, s: float
 ) -> pyo.ConcreteModel:
+    d, N = np.asarray(d), np.asarray(N)
+    assert N.shape == d.shape[:1] and N.min() >= 0, "give one weight for each row of d"
+    assert d.min() >= 0, "a distance is NaN: write np.inf where there is no route"
     m = pyo.ConcreteModel()
     m.I = pyo.RangeSet(0, d.shape[0] - 1)
     m.J = pyo.RangeSet(0, d.shape[1] - 1)
@@ -263,6 +266,7 @@ def maximal_covering(
 
 # %%
 def greedy_cover(covers: np.ndarray, N: np.ndarray, p: int) -> float:
+    assert covers.dtype == bool and np.all(N >= 0), "give `d <= s`, and every weight"
     left = N
     for _ in range(p):
         left = left * ~covers[:, np.argmax(left @ covers)]
@@ -390,8 +394,8 @@ plt.show()
 # %% [markdown]
 # ## Every plan on every objective
 #
-# The $p$-median, the $p$-centre, maximal covering and the paper's model are each optimal by their
-# own lights. To compare them we give the location models as many sites as there are districts with
+# The $p$-median, the $p$-centre and maximal covering are each optimal by their
+# own lights. To compare them we give each as many sites as there are districts with
 # a hospital today. If that is nearly all of them there is nothing to choose, so we allow two thirds
 # at most. For covering we take a standard that is a little too tight for that budget to cover all.
 
@@ -419,105 +423,37 @@ for fine in d.max() * 10.0 ** np.arange(7):
     if N @ (covering.travel <= standard) >= most - 1e-6:
         break
 
-# %% [markdown]
-# The paper's objective needs amounts as well as places. So we let
-# [equation 4.2](04_optimum.ipynb#eq-4-2) share the fitted districts' hospitals among a plan's
-# sites as it pleases, which is the kindest reading of that plan.
-
-# %%
-model, paper_plan = tb.fit_model(places.table), tb.optimize(places.table)
-
-
-def deaths(sites: np.ndarray) -> float:
-    is_open = np.isin(np.flatnonzero(model.used), sites)
-    total = model.hospitals.sum() if is_open.any() else 0
-    return tb.allocate(model.curve, total, upper=np.where(is_open, total, 0)).deaths
-
-
-def score(sites: np.ndarray) -> list[float]:
-    trips = d[:, sites].min(axis=1)
-    covered = N @ (trips <= standard)
-    return [N @ trips / N.sum(), trips.max(), covered / N.sum(), deaths(sites)]
-
-
 # %%
 plans = {
     "$p$-median": tb.p_median(d, budget, weights=N).sites,
     "$p$-centre": within(tightest, budget).sites,
     "maximal covering": covering.sites,
-    "the paper's": np.flatnonzero(paper_plan.table["hospitals_optimal"] > 0),
     "today": today,
 }
-scores = {name: score(sites) for name, sites in plans.items()}
-scores["today"][-1] = (
-    paper_plan.deaths_before
-)  # today's hospitals are not shared afresh
+trips = {name: d[:, sites].min(axis=1) for name, sites in plans.items()}
 
 # %% tags=["remove-input"]
 rows = []
-for name, (mean, longest, share, dead) in scores.items():
-    cells = [f"{mean:,.2f}", f"{longest:,.1f}", f"{share:.1%}", f"{dead:,.0f}"]
+for name, trip in trips.items():
+    mean, share = np.array([trip, trip <= standard]) @ N / N.sum()
+    cells = [f"{mean:,.2f}", f"{trip.max():,.1f}", f"{share:.1%}"]
     if name != "today":
         cells[len(rows)] += " ★"  # the plans are in the order of their aims
     rows.append([name, f"{plans[name].size:,}", *cells])
-show_table(
-    ["plan", "sites", "mean km", "longest km", f"within {standard:g} km", "deaths"],
-    rows,
-)
-say(f"""A star marks the score that a plan was made for, and deaths are those of the fitted
-    districts of {places.name}. Set covering has no row, because it keeps to no budget: to put
-    everybody within {standard:g} km it needs {tb.set_cover(d, standard).value:,.0f} sites.""")
+show_table(["plan", "sites", "mean km", "longest km", f"within {standard:g} km"], rows)
+say(f"""A star marks the score that a plan was made for. Set covering has no row, because it keeps to no
+    budget: to put everybody within {standard:g} km it needs {tb.set_cover(d, standard).value:,.0f} sites.""")
 if today.size > budget:
     say("Today's sites outnumber the budget, so their distances are no fair match.")
 
 # %% [markdown]
-# The paper's plan never opens a hospital in a new district, so it cannot shorten a single journey.
-# Its model returns the compliment. A location plan may leave a district without a site because the
-# patients can go next door, and the paper's model then has every one of them die. So do not read
-# the last column as a forecast for those plans: it shows how little the two kinds of model have in
-# common.
-#
 # No row of such a table is the answer. Its use is to show what each aim costs in the coin of the
-# others, and to find a plan that is nearly best in several columns.
+# others, and to find a plan that is nearly best in several columns. All its means are low, because a
+# district with a site counts as no journey at all.
 #
-# ## Keeping today's sites
+# Nobody starts from an empty map, either. To keep a site, fix its $y_j$ at 1. All four of the library's
+# models take such sites as `fixed`, and count them in $p$.
 #
-# Nobody starts from an empty map. To keep a site, fix its $y_j$ at 1. All four of the library's
-# models take such sites as `fixed`, and count them in $p$. Where should the next five go?
-
-# %%
-new = min(5, len(d) - today.size)
-grown = today.size + new
-
-for_most = tb.p_median(d, grown, weights=N, fixed=today)
-for_worst = within(tb.p_center(d, grown, fixed=today).value, grown, fixed=today)
-afresh = tb.p_median(d, grown, weights=N)
-
-assert afresh.bound <= for_most.value + 1e-6, "fixing sites cannot shorten travel"
-
-# %% tags=["remove-input"]
-if new:
-    show_table(
-        ["plan", "mean km", "longest km"],
-        [
-            (name, f"{N @ trips / N.sum():,.2f}", f"{trips.max():,.1f}")
-            for name, trips in (
-                ("today", d[:, today].min(axis=1)),
-                (f"{new} more, by the $p$-median", for_most.travel),
-                (f"{new} more, by the $p$-centre", for_worst.travel),
-                (f"all {grown:,} afresh, by the $p$-median", afresh.travel),
-            )
-        ],
-    )
-    say("""The middle rows are the choice that a planner really has. The last shows what history
-        costs: it is the most that could be gained, on the mean, by moving the old sites too. All
-        these means are low, because a district with a site counts as no journey at all.""")
-else:
-    say(
-        "Every district here has a hospital already, so there is no new site to choose."
-    )
-
-# %% [markdown]
 # ## Summary
 #
 # - Set covering fixes the standard and finds the budget. The vertex $p$-centre does the reverse, and
@@ -600,8 +536,8 @@ check("14.2", lambda: reached, hint="The longer standard binds every district.")
 # <details><summary>Solution</summary>
 #
 # Call `within` for standards between the two plans' longest journeys, and include both ends. The
-# mean can only rise as the standard tightens, and the last few kilometres tend to be the dearest,
-# as with the floors of [chapter 8](08_planning.ipynb). A plan near the bend gives most of the
+# mean can only rise as the standard tightens, and the last few kilometres tend to be the dearest.
+# A plan near the bend gives most of the
 # guarantee for little of the price. The remotest district may be better served by a bus or a
 # visiting nurse than by moving everybody else's clinic.
 #
@@ -624,3 +560,43 @@ ax.plot(*np.transpose(trade), "o-")
 places.figure("", f"From the $p$-centre to the $p$-median, with {p} sites.", ax)
 for longest, mean in trade:
     print(f"at most {longest:,.1f} km: a mean of {mean:,.1f} km")
+
+# %% [markdown] tags=["exercise"]
+# <a id="ex-14-4"></a>**Exercise 14.4 (code).** Write the $p$-centre as one integer programme. Start from
+# [equation 13.2](13_p_median.ipynb#eq-13-2), and replace its objective with one new variable and one new
+# constraint for each district. For the seven villages and two clinics, put the optimum in `minimax`, and
+# the bound of its relaxation in `loose_bound`. Why might bisection be faster?
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# Minimise a variable $s$, subject to $\sum_j d_{ij}\,x_{ij} \le s$ for every district. The solver pushes $s$
+# down until it meets the longest journey. This trick turns any *minimax* into a linear objective. But the
+# relaxation lets a district average a short journey with a long one, so its bound is weak, and a large
+# problem branches for a long time.
+#
+# </details>
+
+# %% tags=["solution", "hide-cell"]
+# Solution 14.4
+ip = pyo.ConcreteModel()
+ip.I, ip.J = pyo.RangeSet(0, 6), pyo.RangeSet(0, 6)
+ip.x = pyo.Var(ip.I, ip.J, domain=pyo.NonNegativeReals)
+ip.y, ip.s = pyo.Var(ip.J, domain=pyo.Binary), pyo.Var()
+ip.total = pyo.Objective(expr=ip.s)
+ip.rules = pyo.ConstraintList()
+ip.rules.add(sum(ip.y[j] for j in ip.J) == 2)
+for i in ip.I:
+    ip.rules.add(sum(ip.x[i, j] for j in ip.J) == 1)
+    ip.rules.add(sum(road[i, j] * ip.x[i, j] for j in ip.J) <= ip.s)
+    for j in ip.J:
+        ip.rules.add(ip.x[i, j] <= ip.y[j])
+
+minimax = solve(ip)
+ip.y.domain = pyo.UnitInterval
+loose_bound = solve(ip)
+assert np.isclose(minimax, radius(road, 2)), "bisection finds another radius"
+print(f"a radius of {minimax:.2f} km, and a bound of {loose_bound:.2f}")
+
+# %% tags=["check"]
+check("14.4", lambda: (minimax, loose_bound), hint="A journey is a sum over the sites.")

@@ -27,7 +27,7 @@ import numpy as np
 
 import tbopt_helpers as tb
 from tbopt_helpers.allocation.reach import fit_reach
-from tbopt_helpers.pages import check, load_study, paper, plots, say, show_table
+from tbopt_helpers.pages import check, load_study, plots, say, show_table
 from tbopt_helpers.pages.places import introduce_places
 
 study = load_study()
@@ -116,20 +116,8 @@ print("access after ", (nearness @ [0, 0, 1, 0, 0, 1, 0]).round(2))
 
 # %% [markdown]
 # The village keeps over half of its access, and the one at km 10 gains without being given anything.
-#
-# The walk even suggests a reach. With the step $a^\mathrm{B}$ and the travel distance $\ell$ of
-# [chapter 3](03_lattice.ipynb), $r = \sqrt{a^\mathrm{B}\ell/12}$ in km.
 
 # %% tags=["remove-input"]
-area, businesses = places.columns("area_km2", "businesses")
-known = (area > 0) & (businesses > 0)
-if not places.invented and study.has("area_km2", "businesses") and known.any():
-    roam = np.sqrt(np.sqrt(area[known] / businesses[known]) * paper["distance"].value)
-    low, high = np.quantile(roam, [0.1, 0.9]) / np.sqrt(12)
-    say(f"""At the paper's $\\ell$ of {paper["distance"].value:,.0f} km, that gives the middle four
-        fifths of these districts a reach of {low:,.0f} to {high:,.0f} km. And the border matters:
-        in {np.mean(roam > np.sqrt(area[known] / np.pi)):.0%} of them, a typical walk ends farther
-        from home than the radius of a disc with the district's area.""")
 say(f"""Nothing in a table of one year can measure the reach, since every value fits it perfectly.
     We start with {places.spacing:g} km, a round figure for the distance between neighbouring
     districts in {places.name}, and vary it later.""")
@@ -284,36 +272,13 @@ say(f"""The model predicts {plan.deaths_saved:z,.0f} fewer deaths out of {plan.d
 # the rate here is $0.05^{4/3}$, or 1.8%. The smaller the share of a district's access that its own
 # hospitals give, the less it feels any change in them.
 #
-# The neighbours' hospitals change too, which may help or harm. To tell the two causes apart, we
-# score the plan twice: first counting only each district's own change, and then all of them.
+# So let us vary the reach. For each we fit the curves afresh, score the paper's plan on them, and compare
+# it with the best. The library's `fit_reach` builds our `deaths` for any reach.
 
 # %%
 island = tb.optimize(table)
 papers = island.table["hospitals_optimal"].to_numpy(float)
 
-own_share = H[fitted] / (weight @ H)
-own_only = np.sum(D[fitted] * (1 - np.exp(-k * (papers - H)[fitted])))
-with_neighbours = D[fitted].sum() - deaths(papers).sum()
-
-# %% tags=["remove-input"]
-show_table(
-    ["the paper's plan, scored by", "deaths saved"],
-    [
-        ("the paper's model", f"{island.deaths_saved:z,.0f}"),
-        (f"a reach of {r:g} km, own changes only", f"{own_only:z,.0f}"),
-        (f"a reach of {r:g} km, all changes", f"{with_neighbours:z,.0f}"),
-    ],
-)
-share = np.average(own_share, weights=D[fitted] * (own_share > 0))
-say(f"""A district that has hospitals owes them {share:.0%} of its access, on an average weighted by
-    deaths. That dilution is the only difference between the first row and the second. The step
-    from the second row to the third is what the neighbours' changes do.""")
-
-# %% [markdown]
-# Now vary the reach. For each we fit the curves afresh, score the paper's plan on them, and compare
-# it with the best. The library's `fit_reach` builds our `deaths` for any reach.
-
-# %%
 reaches = r * np.array([0.2, 0.5, 1, 2, 5, 10, 20])
 best = [tb.optimize(table, reach=reach) for reach in reaches]
 amounts = np.array([each.table["hospitals_optimal"] for each in best])
@@ -390,14 +355,6 @@ for reach, each, given in zip(reaches, best, amounts, strict=True):
     cured = np.sum((D - each.table["deaths_predicted"])[remote])
     print(f"{reach:8,g} {crumbs:10.2f} {cured:z6,.0f} {each.deaths_saved:z7,.0f}")
 
-# %% tags=["remove-input"]
-if remote.any():
-    cured = D[remote].sum() - plan.table["deaths_predicted"][remote].sum()
-    say(f"""At our own reach of {r:g} km, such districts account for {cured:z,.0f} of the
-        {plan.deaths_saved:z,.0f} deaths saved, with {h[remote].sum() / H.sum():.1%} of the hospitals.""")
-else:
-    say("Every fitted district here has a hospital, so there are no crumbs to give.")
-
 # %% [markdown]
 # **A short reach is not the paper's model.** One might expect it to be, since patients then stay at
 # home. Take a town with hospitals, and a village 10 km away with none and five deaths a year. At a
@@ -405,13 +362,21 @@ else:
 # leaves the village out, and its five deaths stand. Here it is fitted, and a crumb too small for the
 # town to miss averts all five.
 #
-# So as the reach shrinks, the saving tends to the paper's *plus* all the deaths of the districts
-# with no hospital. At exactly $r = 0$ such a district has no access, and cannot be fitted. Only then
-# does the saving drop back to the paper's, which is what the library gives for `reach=0`.
-#
+# The paper also leaves hospitals where they are in districts with no death, and here they may move.
+# So as the reach shrinks, the saving tends to the paper's for the *whole* stock of hospitals, plus all
+# the deaths of the districts that have none. Only at exactly $r = 0$, when those districts cannot be
+# fitted, does it drop back to the paper's. That is what the library gives for `reach=0`.
+
+# %%
+limit = tb.optimize(table, total=H.sum()).deaths_saved + D[remote].sum()
+print(
+    f"the limit is {limit:z,.1f}, and the paper's plan saves {island.deaths_saved:z,.1f}"
+)
+
+# %% [markdown]
 # **At long reach, hospitals pile up.** When $r$ far exceeds the distances, the weight $e^{-d/r}$ is
 # nearly $1 - d/r$. The objective is then nearly linear in the plan, and a linear objective puts
-# everything in the one best place, a kind of 1-median. Look for that at the right of
+# everything in the one best place. Short of that limit it piles them in a few places, as at the right of
 # [Figure 15.3](15_borders.ipynb#fig-15-3)(b). Nothing in the model objects, because its hospitals
 # never fill up.
 #
@@ -436,44 +401,19 @@ plt.show()
 # needed separate curves, and we are back among the hard problems of
 # [chapter 13](13_p_median.ipynb). The same remedy serves: swap until no single move helps, and
 # compare the result with a bound. The fractional optimum is one, since it allows every whole plan.
-#
-# As in `interchange`, we go round the districts. Each closes one hospital, which then reopens
-# wherever it does most good, perhaps where it stood. A hospital that opens in $j$ multiplies the
-# deaths in $i$ by a fixed factor. If two districts have 10 and 20 deaths, and a site's factors are
-# 0.5 and 0.9, opening there leaves $10 \times 0.5 + 20 \times 0.9 = 23$. So one product with the
-# matrix of factors tries every site at once.
-
 
 # %%
-def swaps(h: np.ndarray) -> np.ndarray:
-    factors = np.exp(-potency)  # a row for each district, a column for each site
-    h, before = h.copy(), np.inf
-    while deaths(h).sum() < before - 1e-9:  # until a whole round brings no gain
-        before = deaths(h).sum()
-        for giver in np.flatnonzero(h):
-            h[giver] -= 1
-            taker = np.argmin(deaths(h) @ factors)
-            h[taker] += 1
-    return h
-
-
-# %%
-rounded = np.diff(h.cumsum().round(), prepend=0)  # this rounding keeps the total
-ours = deaths(swaps(rounded)).sum()
 whole = tb.optimize(table, reach=r, integer=True)
 
-assert plan.bound <= min(ours, whole.deaths_after) + 1e-6, "a plan beats the bound"
-settled = swaps(whole.table["hospitals_optimal"].to_numpy(float))
-assert np.isclose(deaths(settled).sum(), whole.deaths_after), "a swap beats the library"
-
-# %% tags=["remove-input"]
-say(f"""Rounding the fractional plan leaves {deaths(rounded).sum():,.1f} deaths, and swaps take that
-    to {ours:,.1f}. No plan can leave fewer than {plan.bound:,.1f}, so the gap is
-    {ours / plan.bound - 1:z.1%}. Part of it is the price of whole hospitals and part may be a better
-    plan that swaps have missed, and the bound cannot say how much is which. The library, which tries
-    several starts, leaves {whole.deaths_after:,.1f}.""")
+assert plan.bound <= whole.deaths_after + 1e-6, "a plan beats the bound"
+print(
+    f"swaps leave {whole.deaths_after:,.1f} deaths, and no plan under {plan.bound:,.1f}"
+)
 
 # %% [markdown]
+# Part of that gap is the price of whole hospitals, and part may be a better plan that swaps have missed.
+# The bound cannot say how much is which.
+#
 # ## Summary
 #
 # - The walk gives each hospital a weight that falls roughly exponentially with distance.

@@ -28,7 +28,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 import tbopt_helpers as tb
-from tbopt_helpers.pages import check, load_study, plots, say, show_table
+from tbopt_helpers.pages import check, load_study, plots, say
 from tbopt_helpers.pages.places import introduce_places
 
 study = load_study()
@@ -72,6 +72,9 @@ places = introduce_places(study)
 
 # %%
 def fixed_charge(cost: np.ndarray, F: np.ndarray) -> pyo.ConcreteModel:
+    cost, F = np.asarray(cost), np.asarray(F)
+    assert np.isfinite(cost).all(), "give a pair with no route a large, finite cost"
+    assert F.shape == cost.shape[1:] and np.isfinite(F).all(), "give each site a charge"
     m = pyo.ConcreteModel()
     m.I = pyo.RangeSet(0, cost.shape[0] - 1)  # districts
     m.J = pyo.RangeSet(0, cost.shape[1] - 1)  # candidates
@@ -99,9 +102,12 @@ def fixed_charge(cost: np.ndarray, F: np.ndarray) -> pyo.ConcreteModel:
 
 
 # %%
-def solve(m: pyo.ConcreteModel) -> float:
-    result = pyo.SolverFactory("highs").solve(m, options={"mip_rel_gap": 0})
-    pyo.assert_optimal_termination(result)
+def solve(m: pyo.ConcreteModel, seconds: float = 120) -> float:
+    options = {"mip_rel_gap": 0, "time_limit": seconds}
+    result = pyo.SolverFactory("highs").solve(m, options=options, load_solutions=False)
+    ending = result.solver.termination_condition
+    assert ending == "optimal", f"no optimum was proved: the solver reports {ending}"
+    m.solutions.load_from(result)
     return pyo.value(m.total)
 
 
@@ -181,7 +187,10 @@ say(f"""At this invented charge the best number of clinics is {p}. The cost is
 def capacitated(
     cost: np.ndarray, F: np.ndarray, N: np.ndarray, K: np.ndarray
 ) -> pyo.ConcreteModel:
-    m = fixed_charge(cost, F)
+    m, N, K = fixed_charge(cost, F), np.asarray(N), np.asarray(K)
+    assert N.shape == (len(m.I),) and N.min() >= 0, "give each district its patients"
+    assert K.shape == (len(m.J),) and K.min() >= 0, "give each site a capacity"
+    K = np.minimum(K, N.sum() + 1)  # room for all, where infinity would fool the solver
 
     @m.Constraint(m.J)
     def capacity(m: pyo.Model, j: int) -> Any:
@@ -250,7 +259,7 @@ say(f"""With an invented capacity of {K[0]:,.0f} patients, the best number of cl
 # saves 2 person-km. One more place at km 10 would save nothing, since that clinic is not full.
 # These savings are the **multipliers** $\kappa_j$ of the capacities, also called **shadow prices**
 # or dual values. They do for a place at a clinic what $z$ did for a hospital in
-# [chapter 4](04_optimum.ipynb).
+# [equation 1.5](01_empirics.ipynb#eq-1-5).
 #
 # An integer programme has no such multipliers, because its cost jumps when a site opens or closes.
 # So we fix the open sites. What remains is a linear programme, the **transportation problem**, and
@@ -280,8 +289,8 @@ print(f"at km {km[three]}: {prices(transport(road[:, three], people, room[three]
 # Now imagine that each clinic levies its multiplier as a toll, in km. From km 5, the clinic at km 2
 # costs $3 + 2$ and the one at km 10 costs $5 + 0$. The villagers are indifferent, and so are
 # content to be split, as are those at km 15. Everybody else still prefers the nearest. This holds in
-# general, and is the **complementary slackness** of [equation 7.2](07_public_centres.ipynb#eq-7-2)
-# again. If any of district $i$'s patients go to clinic $j$, then for every other open clinic $j'$,
+# general, and is called **complementary slackness**.
+# If any of district $i$'s patients go to clinic $j$, then for every other open clinic $j'$,
 #
 # <a id="eq-16-3"></a>
 #
@@ -362,18 +371,9 @@ for size in (100, 90, 75):
 # programme. With whole ones it leaves the **generalised assignment problem**, which is NP-hard by
 # itself, and tight capacities can slow a solver badly even on 30 districts. So solve the split
 # problem first. Its cost is a lower bound, and it is nearly whole already: among its best plans is
-# one that splits fewer districts than there are clinics. Here is the plan of
-# [Figure 16.2](16_capacities.ipynb#fig-16-2).
-
-# %% tags=["remove-input"]
-show_table(
-    ["districts", "open clinics", "full clinics", "split districts"],
-    [(len(d), len(sites), np.sum(spare < 0.5), np.sum(np.sum(flows > 0, axis=1) > 1))],
-)
-say(f"""Its largest district has {N.max():,.0f} patients, against a capacity of {K[0]:,.0f}. Compare
-    those two numbers before asking for a whole assignment.""")
-
-# %% [markdown]
+# one that splits fewer districts than there are clinics. If you do go on, `solve(m, seconds=600)` allows
+# ten minutes.
+#
 # **Predict, change, rerun.** The cell draws what whole assignment adds to the villages' cost, for
 # clinics of several sizes. Which bars will grow if the charge is 1,000? Will any be left if clinics
 # are free?
@@ -499,53 +499,3 @@ check("16.2", lambda: backed_up, hint="Every district must still be covered once
 loads = np.bincount(d[:, sites].argmin(axis=1), N, len(sites)) / K[sites]
 assert kappa.max() < 1e-5 or loads.max() >= 1, "a toll, though there is room for all"
 print(f"patients per place, if all go to the nearest: {np.sort(loads).round(2)}")
-
-# %% [markdown] tags=["exercise"]
-# <a id="ex-16-4"></a>**Exercise 16.4 (code).** Next year every village will have either 20% fewer
-# patients or 20% more, all together and with equal chances. Clinics have room for 120 and a charge
-# of 300, and must be chosen now. Patients are assigned once their numbers are known, and any may be
-# sent to a city hospital, 30 km from every village. Put the least expected cost in `hedged`. Put in
-# `naive` the expected cost of the sites that are best for the average year.
-
-# %% [markdown] tags=["solution"]
-# <details><summary>Solution</summary>
-#
-# The city is one more column, with no charge and room for all. Make a copy of the model for each
-# year, tie their $y_j$ together, and minimise the mean of their costs. This is a **two-stage
-# stochastic programme**. The average year needs two clinics and seems to cost 1,040, but a bad year
-# then sends 30 people to the city, and a good one does not make up for it. Hedging opens a third.
-# The difference between the two answers is called the **value of the stochastic solution**.
-#
-# </details>
-
-
-# %% tags=["solution", "hide-cell"]
-# Solution 16.4
-def year(scale: float) -> pyo.ConcreteModel:
-    costs = scale * np.c_[road, 30 * people]
-    return capacitated(costs, np.r_[rent, 0], scale * people, np.r_[[120] * 7, 1000])
-
-
-both = pyo.ConcreteModel()
-both.good, both.bad = year(0.8), year(1.2)  # a model can hold others, as blocks
-both.good.total.deactivate()
-both.bad.total.deactivate()
-both.total = pyo.Objective(expr=(both.good.total.expr + both.bad.total.expr) / 2)
-
-
-@both.Constraint(range(7))
-def same_sites(m: pyo.Model, j: int) -> Any:
-    return m.good.y[j] == m.bad.y[j]
-
-
-hedged = solve(both)
-average = year(1)
-solve(average)
-for j in range(7):
-    both.good.y[j].fix(int(j in opened(average)))
-naive = solve(both)
-assert np.allclose([hedged, naive], [1140, 1370]), "not the costs found by hand"
-print(f"hedging costs {hedged:,.0f}, and planning for the average {naive:,.0f}")
-
-# %% tags=["check"]
-check("16.4", lambda: (hedged, naive), hint="Both years must use the same sites.")

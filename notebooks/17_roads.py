@@ -54,8 +54,12 @@ places = introduce_places(study)
 
 # %%
 def graph(ends: np.ndarray, lengths: np.ndarray, nodes: int) -> coo_array:
-    start, finish = ends.T.astype(np.int32)  # the type that SciPy's graphs expect
-    return coo_array((lengths, (start, finish)), shape=(nodes, nodes))
+    assert len(ends) == len(lengths) and np.all(lengths >= 0), "give each road a length"
+    ends, lengths = np.asarray(ends)[np.argsort(lengths)], np.sort(lengths)
+    # SciPy would add up parallel roads, so we keep only the shortest of them.
+    pairs, shortest = np.unique(ends, axis=0, return_index=True)
+    start, finish = pairs.T.astype(np.int32)  # the type that SciPy's graphs expect
+    return coo_array((lengths[shortest], (start, finish)), shape=(nodes, nodes))
 
 
 km = np.array([0, 2, 5, 10, 15, 18, 20])
@@ -66,9 +70,10 @@ tunnelled = graph(links, np.array([2, 3, 5, 5, 3, 2, 9]), nodes=7)
 print("from km 0:", dijkstra(tunnelled, directed=False)[0])
 
 # %% [markdown]
-# The result is a matrix $d_{ij}$ like any other, so every model since
-# [chapter 13](13_p_median.ipynb) takes it unchanged. The lengths may be minutes, and for one-way
-# streets the graph may be directed. A node that cannot be reached gets an infinite distance.
+# The result is a matrix $d_{ij}$ like any other. The lengths may be minutes, and for one-way streets the
+# graph may be directed. A node that cannot be reached gets an infinite distance. The covering models and
+# the library's take that as it is. Our own $p$-median and fixed-charge models add up costs, so they ask
+# for a large number in its place.
 #
 # Our table has no roads, so **we invent them**, even if the districts are real. Two districts get a
 # straight road unless some third district is nearer to both than they are to each other. That gives
@@ -173,18 +178,24 @@ assert medians[0] == medians[1], "the median gains by leaving the nodes"
 assert centres == [3, 2.5], "these are no longer the villages of the text"
 
 # %% tags=["hide-input"]
-slide, label = np.linspace(0, 5, 101), "position of the first clinic (km)"
+by_tunnel, xi = dijkstra(tunnelled, directed=False), np.linspace(0, 9, 91)
+total = np.minimum(by_tunnel[1] + xi[:, None], by_tunnel[5] + 9 - xi[:, None]) @ people
+alt = "Total travel rises towards the middle of the tunnel, and bends down there."
+left = plots.panel(alt, "km along the tunnel", "travel (person-km)")
+slide = np.linspace(0, 5, 101)
 trips = np.minimum(abs(km - slide[:, None]), np.minimum(abs(km - 10), abs(km - 17.5)))
-left = plots.panel("Total travel, lowest at a village.", label, "travel (person-km)")
-right = plots.panel(
-    "The longest journey, lowest between villages.", label, "longest (km)"
-)
-for ax, score in ((left, trips @ people), (right, trips.max(axis=1))):
-    ax.plot(slide, score)
-    ax.plot(km[:3], np.interp(km[:3], slide, score), "o", c=plots.INK, label="village")
-    ax.plot(slide[score.argmin()], score.min(), "*", ms=14, c=plots.RED, label="best")
-caption = """One clinic slides past the first three villages, while two stay at km 10 and km 17.5.
-    (a) The total travel turns upwards only at a village. (b) The longest journey does so between."""
+alt = "The longest journey, lowest between villages."
+right = plots.panel(alt, "position of the first clinic (km)", "longest (km)")
+for ax, x, y, nodes in (
+    (left, xi, total, [0, 9]),
+    (right, slide, trips.max(1), km[:3]),
+):
+    ax.plot(x, y)
+    ax.plot(nodes, np.interp(nodes, x, y), "o", c=plots.INK, label="village")
+    ax.plot(x[y.round(9).argmin()], y.min(), "*", ms=14, c=plots.RED, label="best")
+caption = """(a) A single clinic slides through the tunnel. The travel bends down where the village at km 10
+    changes its route, so it is least at an end. (b) On the old road, one clinic slides while two stay at km 10
+    and km 17.5. The longest journey is least between villages."""
 plots.figure("17.2", caption, left, right)
 
 # %% [markdown]
@@ -221,8 +232,8 @@ show_table(
         for k in (5, 10, 15, 20)
     ],
 )
-say(f"""With ten sites, straight lines cost the median only {ceara["median_extra_10"]}, and its worst
-    loss in the table is {ceara["median_extra_15"]}. They can cost the centre far more. With fifteen
+say(f"""Over every number of sites from 6 to 30, straight lines typically add {ceara["median_extra_typical"]} to
+    the mean journey, and at worst {ceara["median_extra_most"]}. They can cost the centre far more. With fifteen
     sites the longest journey need be only {ceara["centre_15"]} minutes, and an unlucky tie makes it
     {ceara["centre_worst_15"]}.""")
 
@@ -265,7 +276,7 @@ say(f"""With ten sites, straight lines cost the median only {ceara["median_extra
 
 # %%
 def hansen(weight: np.ndarray, H: np.ndarray) -> np.ndarray:
-    return weight @ H
+    return weight @ np.asarray(H, dtype=float)
 
 
 def two_step(weight: np.ndarray, H: np.ndarray, N: np.ndarray) -> np.ndarray:
@@ -304,9 +315,12 @@ relative = np.array([a / (N @ a), a_tilde / (N @ a_tilde)]) * N.sum()
 drawn = np.minimum(relative, 4)
 left = places.amounts("Map of Hansen's access.", drawn[0], 4, "Hansen")
 right = places.amounts("Map of two-step access.", drawn[1], 4, "two-step")
+for ax, access in zip((left, right), relative, strict=True):
+    badly = places.xy[access < 0.5].T
+    ax.plot(*badly, "x", ms=5, mew=1.2, c=plots.RED, label="under half the average")
 caption = f"""Access to today's hospitals by invented roads, with a reach of {r:g} km: (a) Hansen's
     measure, and (b) the two-step floating catchment. A disc's area shows the district's access,
-    up to four times the average, and each map has its own scale."""
+    up to four times the average, and each map has its own scale. Crosses mark the badly served."""
 places.figure("17.3", caption, left, right)
 low, top = relative < 0.5, relative[:, a.argmax()]
 say(f"""The district that Hansen's measure puts first has {top[0]:.1f} times the average patient's
@@ -320,20 +334,10 @@ say(f"""The district that Hansen's measure puts first has {top[0]:.1f} times the
 # ## Hospitals that fill up
 #
 # In [chapter 15](15_borders.ipynb) a long reach made hospitals pile up, because one hospital could
-# serve any number of patients equally well. Try the extreme case, and move every hospital to the
-# district that the most patients can reach.
-
-# %%
-pile = H.sum() * (np.arange(n) == np.argmax(N @ weight))
-
-for name, h in (("today", H), ("in one pile", pile)):
-    seen = np.average(hansen(weight, h), weights=N)
-    share = np.average(two_step(weight, h, N), weights=N)
-    print(f"{name:11}  Hansen {seen:6.2f}, two-step {1000 * share:.2f} per 1,000")
-
-# %% [markdown]
-# By the mean of Hansen's measure, no plan beats this absurd one. The two-step mean does not move,
-# because whatever one patient gains another loses. Its hospitals fill up, though more gently than
+# serve any number of patients equally well.
+# Hansen's measure has the same flaw: its mean is highest with every hospital in one district. The two-step
+# mean does not move, because whatever one patient gains another loses.
+# Its hospitals fill up, though more gently than
 # those of [chapter 16](16_capacities.ipynb): nobody is turned away, and everybody's share shrinks.
 #
 # But a mean that no plan can change is no objective either. Use the two-step measure to find who
@@ -364,7 +368,7 @@ plt.show()
 #
 # - Shortest paths turn a road graph into the matrix that every location model takes.
 # - A $p$-median loses nothing by keeping to the nodes. A $p$-centre may.
-# - In Ceará, straight lines choose nearly as good a median as driving times do, and can choose a
+# - In Ceará, straight lines choose a median a few per cent worse than driving times do, and can choose a
 #   far worse centre.
 # - Hansen's measure counts the hospitals in reach. The two-step floating catchment shares each among
 #   those who can reach it, so its mean is fixed and only its spread can change.

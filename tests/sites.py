@@ -1,5 +1,6 @@
 """Build a book as a user does, and check what must hold for any built book."""
 
+import ast
 import re
 import shutil
 import subprocess
@@ -50,6 +51,16 @@ def keep_only(monkeypatch, *chapters):
     """Make the book run, and hand out, only these chapters."""
     names = [f"notebooks/{chapter}" for chapter in chapters]
     monkeypatch.setattr("tbopt_helpers.publish.toc.pages", lambda: names)
+
+
+def functions_of(chapter):
+    """A chapter's undecorated functions and their imports, as a student would copy them."""
+    names = {}
+    for node in ast.parse((ROOT / "notebooks" / f"{chapter}.py").read_text("utf-8")).body:
+        code = ast.unparse(node)
+        if code.startswith(("from ", "import ", "def ")):
+            exec(code, names)
+    return names
 
 
 def tagged(cell, tag):

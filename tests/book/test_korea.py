@@ -35,10 +35,14 @@ def test_the_book_builds_on_korea_and_says_that_its_patients_are_estimated(mirro
         assert "The patients in this table are estimated" in text, name
         assert not re.search(r"\b(nan|inf)\b", text), name
     assert "kwater_project" in pages["book/opening"]
-    assert "After the paper’s Fig. 1b. Estimated patients." in pages["notebooks/01_empirics"]
+    assert "After the paper’s Fig. 1b. The correlation" in pages["notebooks/01_empirics"]
     assert "9,666 ± 734" in pages["notebooks/03_lattice"]
     assert "1,480.09" in pages["notebooks/04_optimum"]
-    assert re.search(r"posterior 51% \S+ to \S+ falls short", pages["notebooks/10_trust"])
+    simple, mended = pages["notebooks/10_trust"].split("mended prior held")
+    assert re.search(r"as in the table [45]\d% \S+ to \S+ falls short", simple)
+    assert re.search(r"as in the table \d+% \S+ to \S+ not refuted", mended)
+    assert "mean claim is 253. The raw plans score 195, and the shrunken ones 214" in mended
+    assert "the limit is 671.4" in pages["notebooks/15_borders"]
 
     scoreboard = pages["book/scoreboard"]
     assert "Revised since" not in scoreboard

@@ -207,7 +207,10 @@ def test_the_quoted_figures_follow_from_the_real_tables(real):
 @pytest.mark.slow
 def test_the_korean_column_is_what_the_scoreboard_finds_on_korea(real):
     page = execute(ROOT / "book" / "scoreboard.py", {"TBOPT_DATA": str(real / "korea_2014.csv")})
-    assert "This table has the paper's deaths and hospitals" in page and "Revised since" not in page
+    assert (
+        "This table has the paper's deaths and hospitals" in page
+        and "<small>Revised since" not in page
+    )
     for key in FROM_A_TABLE:
         figures = (each[key].printed.replace(" (", "<br>(") for each in (paper, korea))
         assert "</small> | {} | {} |".format(*figures) in page, key

@@ -1,13 +1,12 @@
 """The models that chapters 16 and 17 write out, and the figures that they quote."""
 
-import ast
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import milp
-from sites import ROOT
+from sites import functions_of
 
 import tbopt_helpers as tb
 from tbopt_helpers.pages.published import read_figures
@@ -18,18 +17,6 @@ QUICK = ("cap41", "cap71")
 
 KM = np.array([0, 2, 5, 10, 15, 18, 20])
 PEOPLE = np.array([30, 50, 20, 25, 20, 50, 30])
-
-
-def functions_of(chapter):
-    """A chapter's undecorated functions and their imports, as a student would copy them."""
-    source = (ROOT / "notebooks" / f"{chapter}.py").read_text("utf-8")
-    names = {}
-    for node in ast.parse(source).body:
-        code = ast.unparse(node)
-        library = code.startswith(("from typing", "import numpy", "import pyomo", "from scipy"))
-        if library or code.startswith("def "):
-            exec(code, names)
-    return names
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +78,15 @@ def test_two_step_access_by_hand_with_a_hospital_that_nobody_reaches():
     assert access == pytest.approx([2 / 40, 2 / 40 + 1 / 10])
 
 
+def test_a_short_reach_saves_the_limit_that_chapter_15_gives():
+    counts = {"patients": [400, 100, 50, 30], "deaths": [30, 4, 5, 0], "hospitals": [2, 2, 0, 1]}
+    table = pd.DataFrame({"district": list("ABCD"), "latitude": 0, "longitude": 0.1 * np.arange(4)})
+    table = table.assign(**counts)
+    limit = tb.optimize(table, total=5).deaths_saved + 5
+    assert tb.optimize(table, reach=0.6).deaths_saved == pytest.approx(limit, abs=0.01)
+    assert limit > tb.optimize(table).deaths_saved + 5 + 1  # D's hospital matters
+
+
 @pytest.fixture(scope="module")
 def ceara(real):
     """Minutes by road, km in a straight line, and patients."""
@@ -143,3 +139,15 @@ def test_cearas_quoted_figures(p, ceara):
         f"centre_best_{p}": f"{best:.1f}",
         f"centre_worst_{p}": f"{worst:.1f}",
     } == {key: str(figure) for key, figure in quoted.items() if key.endswith(f"_{p}")}
+
+
+@pytest.mark.slow
+def test_cearas_typical_and_worst_loss(ceara):
+    minutes, km, patients = ceara
+    losses = []
+    for p in range(6, 31):
+        driven = patients @ minutes[:, tb.p_median(km, p, patients).sites].min(axis=1)
+        losses.append(driven / tb.p_median(minutes, p, patients).value - 1)
+    quoted = read_figures("ceara.csv")
+    assert f"{np.median(losses):.1%}" == str(quoted["median_extra_typical"])
+    assert f"{max(losses):.1%}" == str(quoted["median_extra_most"])

@@ -1,38 +1,24 @@
 """The Pyomo models of chapters 13 and 14, where the candidates are not the districts."""
 
-import ast
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from sites import ROOT
+from sites import functions_of
 
 pytestmark = pytest.mark.slow
 
 
-def functions(chapter):
-    """A chapter's imports and undecorated functions, as a student would copy them."""
-    tree = ast.parse((ROOT / "notebooks" / f"{chapter}.py").read_text("utf-8"))
-    tree.body = [
-        node
-        for node in tree.body
-        if isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef)
-        and not getattr(node, "decorator_list", None)
-    ]
-    names = {}
-    exec(compile(tree, chapter, "exec"), names)
-    return type("Chapter", (), names)
-
-
 @pytest.fixture(scope="module")
 def median():
-    return functions("13_p_median")
+    return SimpleNamespace(**functions_of("13_p_median"))
 
 
 @pytest.fixture(scope="module")
 def covering():
-    return functions("14_covering")
+    return SimpleNamespace(**functions_of("14_covering"))
 
 
 @pytest.mark.parametrize("shape", [(9, 4), (4, 9), (1, 3)])

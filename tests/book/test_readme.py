@@ -7,7 +7,7 @@ from tbopt_helpers.pages.published import korea, paper
 
 def test_the_readme_quotes_the_recorded_figures():
     text = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    for key in ("minimum", "distance", "ratio_high", "r_all"):
+    for key in ("minimum", "distance", "moved", "r_all"):
         theirs, ours = (str(figures[key]).partition(" (P")[0] for figures in (paper, korea))
         assert f"| {theirs} | {ours} |" in text
     assert f"{korea['effect']} ± {korea['effect_clustered']}" in text
