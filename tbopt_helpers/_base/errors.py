@@ -1,11 +1,23 @@
 """The one error that the library raises for input it cannot use, and words for its messages."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and, where it can, the mend."""
+
+
+@contextmanager
+def explained(warnings: Iterable[str], prefix: str = "") -> Iterator[None]:
+    """Add the warnings so far to a refusal, since they may explain it. `prefix` names its files."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{prefix}{error}",)
+        error.__notes__ = [f"Warning: {text}" for text in warnings]
+        raise
 
 
 def flag(keyword: str) -> str:

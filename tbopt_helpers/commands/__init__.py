@@ -12,6 +12,11 @@ def note(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
 
+def report_refusal(error: Exception) -> None:
+    """Print the warnings that may explain a refusal, and then the refusal."""
+    note("\n".join([*getattr(error, "__notes__", ()), f"tbopt: error: {error}"]))
+
+
 def pair(text: str) -> tuple[str, str]:
     name, _, value = text.partition("=")
     if not name or not value:

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from .._base.errors import InputError
-from . import book, course, fetch, locate, note, optimize
+from . import book, course, fetch, locate, note, optimize, report_refusal
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except InputError as error:
-        note(f"tbopt: error: {error}")
+        report_refusal(error)
         return 2
     except MemoryError:
         note("tbopt: error: out of memory: close other programs, or work on fewer districts")

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+from .._base.errors import explained
 from .._base.paths import STANDIN_MAP, STANDIN_NOTICE, STANDIN_TABLE, is_standin
 from . import note
 from .reading import reading
@@ -36,7 +37,8 @@ class Inputs:
             from ..maps import read_map
 
             self.files.append(path := options.map or STANDIN_MAP)
-            self.map = read_map(path, table)
+            with explained(self.warnings):
+                self.map = read_map(path, table)
             self.notes += self.map.notes
             self.warnings += self.map.warnings
 

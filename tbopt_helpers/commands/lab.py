@@ -9,7 +9,7 @@ from .._base.errors import InputError
 from .._base.paths import ROOT
 from ..pages.study import read_study
 from ..publish.course.start import start_page
-from . import note
+from . import report_refusal
 from .book import add_data_flags
 from .inputs import tell
 from .reading import reading
@@ -23,7 +23,7 @@ if __name__ == "__main__":
             study = read_study(options.data, options.map, reading(options))
             os.environ.update(study.settings)
         except InputError as error:
-            note(f"tbopt: error: {error}")
+            report_refusal(error)
             sys.exit(2)
         tell(study.notes, study.warnings)
     os.chdir(ROOT)

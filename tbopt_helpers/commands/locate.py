@@ -1,18 +1,17 @@
 """Choose sites, by distance or by a table of costs."""
 
 import argparse
-import re
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
-from .._base.errors import InputError
+from .._base.errors import InputError, explained
 from . import note
 from .inputs import Inputs, show
 from .reading import add_reading_flags
 
 KEYWORDS = "sites add keep within demand time_limit"
+COST_COLUMNS = ("origin", "destination", "cost")
 PATIENCE = 3  # seconds between lines of progress
 
 
@@ -32,8 +31,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     flag("--within", type=float, metavar="R", help="the radius of cover, in km or the cost's unit")
     flag("--demand", metavar="COLUMN", help="weights (default: patients, demand or population)")
     flag("--candidates", type=Path, metavar="FILE", help="possible sites (default: the districts)")
-    flag("--costs", type=Path, metavar="FILE", help="a long table of origin, destination and cost")
-    flag("--cost", metavar="HEADER", help="which column of --costs to use, if it has several")
+    flag("--costs", type=Path, metavar="FILE", help="travel costs: a long table, or a matrix")
+    for name in COST_COLUMNS:
+        flag(f"--{name}", metavar="HEADER", help=f"the column of --costs that holds the {name}")
     flag(
         "--time-limit", type=float, default=60, metavar="S", help="seconds to search (default: 60)"
     )
@@ -48,26 +48,29 @@ def run(options: argparse.Namespace) -> int:
     from ..planning.sites import choose_sites
     from ..planning.sites_report import report, summary
     from ..tables import write_table
-    from ..tables.read import read_places
+    from ..tables.read import read_sites
     from ..tables.records import read_records
 
-    objective = _check(options)
+    objective, of_sites = _check(options), _columns_of(options.candidates, options)
+    of_costs = {name: getattr(options, name) for name in COST_COLUMNS}
+    of_costs |= _columns_of(options.costs, options)
+    if len(of_costs) > len(COST_COLUMNS):
+        raise InputError(f"--column: the columns of --costs are {', '.join(COST_COLUMNS)}.")
     given = Inputs(options, needs_points=not options.costs, needs_counts=False)
     candidates = costs = None
-    if options.candidates:  # a list of sites has no totals, whatever their numbers add up to
-        with _reworded(headers="name, latitude and longitude"):
-            candidates = read_places(options.candidates, encoding=options.encoding, totals="keep")
+    if options.candidates:
+        with explained(given.warnings):
+            candidates = read_sites(options.candidates, of_sites, options.missing, options.encoding)
         given.notes.extend(candidates.attrs["notes"])
         given.warnings.extend(candidates.attrs["warnings"])
     if options.costs:
-        with _reworded(headers="origin, destination and cost"):
-            pairs = read_records(options.costs.expanduser(), options.encoding)
-        given.notes.extend(pairs.attrs["notes"])
-        with _reworded(f"{options.costs.name}: "):
+        records = read_records(options.costs.expanduser(), options.encoding)
+        given.notes.extend(records.attrs["notes"])
+        with explained(given.warnings, f"{options.costs.name}: "):
             costs = match_costs(
-                pairs, options.cost, given.table, candidates, given.notes, given.warnings
+                records, of_costs, given.table, candidates, given.notes, given.warnings
             )
-    with _reworded(f"{given.names}: "):
+    with explained(given.warnings, f"{given.names}: "):
         choice = choose_sites(
             given.table,
             given.map,
@@ -84,17 +87,17 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-@contextmanager
-def _reworded(prefix: str = "", headers: str = "") -> Iterator[None]:
-    """Name the files in an error, or name `headers` where it advises --column.
+def _columns_of(file: Path | None, options: argparse.Namespace) -> dict[str, str]:
+    """Take from the `--column` flags those that name a file other than the tables."""
+    from ..tables.request import read_choice
 
-    That flag reaches neither the candidates nor the costs.
-    """
-    try:
-        yield
-    except InputError as error:
-        message = re.sub(r"[^.]*--column.*", f" Head its columns {headers}.", str(error))
-        raise InputError(prefix + (message if headers else str(error))) from None
+    headers = {}
+    for name, text in options.column.copy() if file else ():
+        if (choice := read_choice(name, text, [file])).file:
+            headers[name] = choice.header
+            if file not in options.files:
+                options.column.remove((name, text))
+    return headers
 
 
 def _check(options: argparse.Namespace) -> str:
@@ -109,8 +112,9 @@ def _check(options: argparse.Namespace) -> str:
             "Say how many sites to choose, with --sites P or --add P. "
             "Or give --within R alone, for the fewest that cover every district."
         )
-    if options.cost and not options.costs:
-        raise InputError("--cost names a column of the file of costs. Give that with --costs FILE.")
+    for name in COST_COLUMNS:
+        if getattr(options, name) and not options.costs:
+            raise InputError(f"--{name} names a column of the costs. Give them with --costs FILE.")
     for name, least in {"sites": 1, "add": 0, "within": 0}.items():
         value = getattr(options, name)
         if value is not None and not least <= value < float("inf"):

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .._base.errors import InputError
+from .._base.errors import InputError, explained
 from ..allocation.curves import SHAPES
 from . import note, pair
 from .inputs import Inputs, show
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
             f"leave out either --trust or {used}"
         )
     given = Inputs(options, needs_points=bool(options.reach))
-    try:
+    with explained(given.warnings, f"{given.names}: "):
         plan = optimize(
             given.table,
             weights=dict(options.weight) or None,
@@ -65,8 +65,6 @@ def run(options: argparse.Namespace) -> int:
             progress=_progress(),
             **{name: getattr(options, name) for name in KEYWORDS.split()},
         )
-    except InputError as error:
-        raise InputError(f"{given.names}: {error}") from None
     facts, more = report.summary(plan), ""
     if options.trust:
         from ..planning import trust

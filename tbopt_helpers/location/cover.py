@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Indices
+from .._base.arrays import Indices, Mask
 from .._base.errors import InputError
 from .checks import Problem
 from .covering import Covering
@@ -54,6 +54,7 @@ def set_cover(
     problem = Problem(costs, fixed)
     kept, covers = problem.fixed, problem.costs <= problem.radius(radius)
     if (lost := ~covers.any(axis=1)).any():
+        _require_routes(problem, lost)  # for then no radius would do
         raise InputError(
             f"No candidate is within {radius:g} of {problem.name_rows(lost)}. "
             "Widen the radius, add a candidate, or cover what you can with a given number of sites."
@@ -82,11 +83,7 @@ def first_sites(problem: Problem, p: int, clock: Clock) -> Indices:
         return sites
     # To strand nobody is to cover every row, where a site covers whatever can reach it.
     reachable = np.isfinite(costs)
-    if (lost := needy & ~reachable.any(axis=1)).any():
-        raise InputError(
-            f"No candidate can be reached from {problem.name_rows(lost)}: every cost is "
-            "infinite or absent. Add a candidate that can be, or leave that demand out."
-        )
+    _require_routes(problem, needy)
     covering = Covering(reachable[needy & ~reachable[:, fixed].any(axis=1)], clock)
     room = p - fixed.size
     found = covering.cover(room, covering.any_cover(), exact=True)
@@ -102,3 +99,12 @@ def first_sites(problem: Problem, p: int, clock: Clock) -> Indices:
         f"Time ran out before any {p:,} sites were found that all demand can reach. "
         "Raise p or the time limit."
     )
+
+
+def _require_routes(problem: Problem, rows: Mask) -> None:
+    """Refuse any of those rows that reaches no candidate at all."""
+    if (lost := rows & np.isinf(problem.costs).all(axis=1)).any():
+        raise InputError(
+            f"No candidate can be reached from {problem.name_rows(lost)}: every cost is "
+            "infinite or absent. Give it a cost to some candidate, or leave that demand out."
+        )

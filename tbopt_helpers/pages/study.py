@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import Array
-from .._base.errors import InputError
+from .._base.errors import InputError, explained
 from .._base.paths import STANDIN_MAP, STANDIN_TABLE, is_standin
 from ..allocation.moves import require_whole
 from ..datasets.sources import ESTIMATED_NOTICE, is_estimated
@@ -223,14 +223,13 @@ def read_study(
     table = read_districts(*tables, **reading)
     bounds = tuple(name for name in ("minimum", "maximum") if name in table)
     table = table.drop(columns=list(bounds))
-    try:
+    warnings, map_file = table.attrs["warnings"], maps[0] if maps else None
+    with explained(warnings, f"{', '.join(path.name for path in tables)}: "):
         used = fit_model(table).used
         counts = table.reindex(columns=["hospitals", "public_centres"])
         require_whole(counts.fillna(0).to_numpy(float))
-    except InputError as error:
-        raise InputError(f"{', '.join(path.name for path in tables)}: {error}") from None
-    map_file = maps[0] if maps else None
-    shapes = read_map(map_file, table) if map_file else None
+    with explained(warnings):
+        shapes = read_map(map_file, table) if map_file else None
     return Study(table, used, shapes, tuple(tables), map_file, reading, bounds)
 
 

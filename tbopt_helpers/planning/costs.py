@@ -1,6 +1,5 @@
-"""From a long table of origin, destination and cost to a matrix of districts by candidates."""
+"""From a table of travel costs, long or a matrix, to the costs of districts by candidates."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,10 @@ import pandas as pd
 
 from .._base.arrays import Array, Indices
 from .._base.errors import InputError, some
-from ..location.checks import DESTINATION, ORIGIN
 from ..maps.geography import check_size, refuse
 from ..tables import labels, numbers_in
-from ..tables.pairing import plain_code
-from ..tables.words import each, fold
-
-ABSENT, AMBIGUOUS = -1, -2
+from ..tables.words import fold
+from .ends import ABSENT, AMBIGUOUS, choose_headers, find_places
 
 
 @dataclass(frozen=True)
@@ -28,126 +24,123 @@ class Costs:
 
 
 def match_costs(
-    pairs: pd.DataFrame,
-    header: str | None,
+    records: pd.DataFrame,
+    chosen: dict[str, str | None],
     table: pd.DataFrame,
     candidates: pd.DataFrame | None,
     notes: list[str],
     warnings: list[str],
 ) -> Costs:
-    """Look up each pair's ends. With no `candidates`, the destinations are the candidates."""
-    origin, destination, header = _headers(pairs, header, table, warnings)
-    cost = numbers_in(pairs, header)
-    refuse(pairs, cost < 0, "The cost is negative in {}. Leave it empty if there is no route.")
-    are_districts = candidates is None
+    """Look up each cost's two ends. With no `candidates`, the destinations are the candidates.
+
+    `chosen` holds the headers that the user gave for the origin, the destination and the cost.
+    """
+    origin, destination, headers = choose_headers(records, chosen, table, candidates, warnings)
+    # The costs have a row for each record, and one column in a long table.
+    costs = np.column_stack([numbers_in(records, header) for header in headers])
+    negative = (costs < 0).any(axis=1)
+    refuse(records, negative, "The cost is negative in {}. Leave it empty if there is no route.")
+    if destination is None:
+        unit, sites = "cost", pd.Series(headers, "1, column " + pd.Index(headers))
+        notes.append(f"Costs are a matrix, from each row (demand) to {some(headers)} (candidates).")
+    else:
+        unit, sites = headers[0], records[destination]
+        notes.append(f"Costs are {unit!r}, from {origin!r} (demand) to {destination!r} (sites).")
+
+    listed, are_districts = candidates is not None, False
     if candidates is None:
-        found = _find(table, pairs[destination])
-        homes = np.unique(found[found >= 0])
-        candidates = table.iloc[homes]
-        if others := {_key(name): name for name in pairs[destination][found == ABSENT].unique()}:
-            new = pd.DataFrame({"district": others.values()})
-            candidates = pd.concat([candidates, new], ignore_index=True) if homes.size else new
-            are_districts = False
+        candidates, are_districts = _as_candidates(sites, table)
     check_size(len(table), len(candidates))
+    rows = _positions(table, records[origin], "origin", notes, warnings)[:, None]
+    columns = _positions(candidates, sites, "destination", notes, warnings)
+    rows, columns = np.broadcast_arrays(rows, columns.reshape(-1, len(headers)))
 
-    rows, columns = _find(table, pairs[origin]), _find(candidates, pairs[destination])
-    for end, places, found in ((origin, table, rows), (destination, candidates, columns)):
-        unclear = (found == AMBIGUOUS) | (pairs[end] == "").to_numpy()
-        refuse(pairs, unclear, "An end is empty, or names several places, in {}. Give its code.")
-        if len(unknown := pairs[end][found == ABSENT].unique()):
-            notes.append(f"Set aside the costs of {some(unknown)}, found in no other file.")
-        if (lacking := ~np.isin(range(len(places)), found)).all():
-            raise InputError(
-                f"Nothing under {end!r} is a name or code of {some(labels(places))}. "
-                "Origins are the demand and destinations the candidates: write them alike."
-            )
-        if lacking.any():
-            names = some(labels(places)[lacking])
-            warnings.append(f"No route for {names}: look for another spelling under {end!r}.")
-
-    used = (rows >= 0) & (columns >= 0) & ~np.isnan(cost)
+    used = (rows >= 0) & (columns >= 0) & ~np.isnan(costs)
     matrix = np.full((len(table), len(candidates)), np.inf)
-    matrix[rows[used], columns[used]] = cost[used]
-    overwritten = used & (matrix[rows, columns] != cost)
-    refuse(pairs, overwritten, "The pair in {} comes again with another cost. Keep one of them.")
-    if are_districts and (cut_off := np.isinf(matrix[homes, range(homes.size)])).any():
-        warnings.append(
-            f"A site in {some(labels(candidates)[cut_off])} cannot serve its own "
-            "district, since that pair has no cost. If it can, add the pair with a cost of 0."
+    matrix[rows[used], columns[used]] = costs[used]
+    refuse(
+        records,
+        (used & (matrix[rows, columns] != costs)).any(axis=1),
+        "The pair in {} comes again with another cost. Keep one of them, or name other columns "
+        "with --origin and --destination.",
+    )
+    _check_homes(matrix, table, candidates, warnings)
+    if not listed:
+        _check_numbering(matrix, table, candidates, sites, warnings)
+    return Costs(matrix, candidates, are_districts, unit)
+
+
+def _as_candidates(sites: pd.Series, table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
+    """The districts that are destinations, then the other destinations; and whether none is new."""
+    found = find_places(table, sites)
+    districts = table.iloc[np.unique(found[found >= 0])]
+    others = {fold(name.removesuffix(".0")): name for name in sites[found == ABSENT].unique()}
+    if not others:
+        return districts, True
+    new = pd.DataFrame({"district": others.values()})
+    return pd.concat([districts, new], ignore_index=True) if len(districts) else new, False
+
+
+def _positions(
+    places: pd.DataFrame, cells: pd.Series, end: str, notes: list[str], warnings: list[str]
+) -> Indices:
+    """The place that each origin, or each destination, names. Say which are left over."""
+    found = find_places(places, cells)
+    unclear = (found == AMBIGUOUS) | (cells == "").to_numpy()
+    problem = f"The {end} is empty, or names several places, in {{}}. Give its code."
+    refuse(cells.to_frame(end), unclear, problem)
+    if unknown := some(cells[found == ABSENT].unique()):
+        notes.append(f"Set aside the costs of {unknown}, found in no other file.")
+    lacking = ~np.isin(range(len(places)), found)
+    if lacking.all():
+        raise InputError(
+            f"No {end} ({unknown}) is a name or code of {some(labels(places))}. Origins, or a "
+            "matrix's rows, are the demand, and destinations the candidates: write them alike, "
+            f"or name another column with --{end}."
         )
-    if are_districts and _one_way(matrix[homes]):
+    if lacking.any():
+        warnings.append(
+            f"No route for {some(labels(places)[lacking])}: look for another spelling among the "
+            f"{end}s{unknown and ', such as '}{unknown}."
+        )
+    return found
+
+
+def _check_homes(
+    matrix: Array, table: pd.DataFrame, candidates: pd.DataFrame, warnings: list[str]
+) -> None:
+    """Among the candidates that are districts, warn of the pairs that routing tools omit."""
+    homes = find_places(table, labels(candidates))
+    sites = np.flatnonzero(homes >= 0)
+    square = matrix[np.ix_(homes[sites], sites)]
+    if cut_off := some(labels(candidates).iloc[sites[np.isinf(square.diagonal())]]):
+        warnings.append(
+            f"A site in {cut_off} cannot serve its own district, since that pair has no cost. "
+            "If it can, add the pair with a cost of 0."
+        )
+    routes = np.isfinite(square)
+    np.fill_diagonal(routes, False)
+    if routes.any() and not (routes & routes.T).any():
         warnings.append(
             "No pair is given in both directions, so every route is taken to be one-way. "
             "If they are two-way, add each pair again with its ends exchanged."
         )
-    notes.append(f"Costs are {header!r}, from {origin!r} (demand) to {destination!r} (candidates).")
-    return Costs(matrix, candidates, are_districts, header)
 
 
-def _headers(
-    pairs: pd.DataFrame, cost: str | None, table: pd.DataFrame, warnings: list[str]
-) -> tuple[str, str, str]:
-    """The headers of the origin, the destination and the cost."""
-    cost = cost and spelt(pairs, cost, "--cost")
-    free = [header for header in pairs.columns if header != cost]
-
-    def like_origin(header: str) -> tuple[bool, int, bool]:
-        """By its header, and failing that by how many of the districts it names."""
-        named = np.isin(range(len(table)), _find(table, pairs[header])).sum()
-        return _says(ORIGIN, header), named, not _says(DESTINATION, header)
-
-    free.remove(origin := max(free, key=like_origin))
-    free.remove(destination := max(free, key=lambda header: _says(DESTINATION, header)))
-    is_matrix = pairs[origin].is_unique and not _says(DESTINATION, destination)
-    if is_matrix or re.fullmatch(r"[\d.,]+", cost or free[0]):  # a number is no header
-        raise InputError("Give a row for each pair, under the headers origin, destination, cost.")
-    if not cost and len(free) > 1:
-        raise InputError(f"Say which of {some(list(pairs), repr, 12)} is the cost, with --cost.")
-    if like_origin(origin) == like_origin(destination):
+def _check_numbering(
+    matrix: Array,
+    table: pd.DataFrame,
+    candidates: pd.DataFrame,
+    sites: pd.Series,
+    warnings: list[str],
+) -> None:
+    """Warn if a site that has a district's number is not that district's nearest."""
+    numbers = sites[sites.str.isdecimal()].drop_duplicates()
+    homes, columns = find_places(table, numbers), find_places(candidates, numbers)
+    far = (homes >= 0) & (matrix[homes, columns] > matrix.min(axis=1)[homes])
+    if far.any():
         warnings.append(
-            f"{origin!r} is taken for the demand and {destination!r} for the sites. "
-            "If it is the other way round, head them destination and origin."
+            f"The destination {some(numbers[far])} is taken to be the district with that code, "
+            "though another site is nearer to it. If the sites have numbers of their own, list "
+            "them under the header id, in a file for --candidates."
         )
-    return origin, destination, cost or free[0]
-
-
-def _one_way(square: Array) -> bool:
-    """Whether there are routes between districts, and none has a way back, as in half a table."""
-    routes = np.isfinite(square)
-    np.fill_diagonal(routes, False)
-    return bool(routes.any()) and not (routes & routes.T).any()
-
-
-def spelt(table: pd.DataFrame, wanted: str, flag: str) -> str:
-    """The name of a column as the table spells it."""
-    name = (
-        wanted
-        if wanted in table
-        else {fold(name): name for name in table.columns}.get(fold(wanted))
-    )
-    if name is None:
-        raise InputError(
-            f"There is no column {wanted!r}. Give {flag} one of {', '.join(table.columns)}."
-        )
-    return name
-
-
-def _says(words: str, header: str) -> bool:
-    return bool(re.match(words, header, re.I))
-
-
-def _find(places: pd.DataFrame, cells: pd.Series) -> Indices:
-    """The row of the place that each cell names: by its code, else its label, else its name."""
-    rows: dict[str, int] = {}
-    for names in (places["district"], labels(places), places.get("code", places["district"])):
-        keys = names.map(_key, na_action="ignore")
-        rows.update(
-            zip(keys, np.where(keys.duplicated(False), AMBIGUOUS, range(len(keys))), strict=True)
-        )
-    return each(lambda cell: rows.get(_key(cell), ABSENT), cells, int)
-
-
-def _key(text: str) -> str:
-    """A name or code without what a spreadsheet may change: case, leading zeros, a final .0."""
-    # Looser rules for names would merge sites such as 1-11 and 11-1.
-    return plain_code(text.removesuffix(".0"))

@@ -12,7 +12,8 @@ from .._base.errors import InputError
 from ..maps import DistrictMap
 from ..maps.geography import distances, refuse
 from ..tables import labels, numbers_in
-from .costs import Costs, spelt
+from .costs import Costs
+from .ends import find_column
 
 DEMANDS = ("patients", "demand", "population")  # the first that the table has is the default
 ADDED = [
@@ -106,7 +107,7 @@ def _demand(table: pd.DataFrame, wanted: str | None, needed: bool) -> tuple[str,
     usual = [name for name in DEMANDS if name in table.columns.str.lower()]
     if not (wanted or usual or needed):
         return "districts", np.ones(len(table))
-    name = spelt(table, wanted or [*usual, "demand"][0], "--demand")
+    name = find_column(table, wanted or [*usual, "demand"][0], "--demand")
     weights = numbers_in(table, name)
     problem = "The demand is missing, negative or infinite for {}. Give a number, or 0 for none."
     refuse(table, ~np.isfinite(weights) | (weights < 0), problem)

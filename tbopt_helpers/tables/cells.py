@@ -107,7 +107,9 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(data: bytes, source: str, find_header: HeaderFinder, encoding: str | None) -> Grid:
+def read_text(
+    data: bytes, source: str, find_header: HeaderFinder, encoding: str | None, advice: str
+) -> Grid:
     """Read delimited text, with the separator that shows the best header."""
     if re.match(rb"(\xef\xbb\xbf)?\s*(%PDF|<\?xml|<!doctype|<html|<table|\[?\s*\{)", data, re.I):
         raise InputError(f"{source} is a web page, PDF, XML or JSON, not a table. {RESAVE}")
@@ -133,13 +135,20 @@ def read_text(data: bytes, source: str, find_header: HeaderFinder, encoding: str
 
     found = {mark: find_header(list(islice(rows(mark), HEADER_ROWS))) for mark in ",;\t|"}
     separator = max(found, key=lambda mark: (found[mark].known, len(found[mark].labels)))
-    return make_grid(rows(separator, strict=True), found[separator], source, separator, notes)
+    return make_grid(
+        rows(separator, strict=True), found[separator], source, separator, notes, advice
+    )
 
 
 def make_grid(
-    rows: Iterable[list[str]], header: Header, source: str, separator: str, notes: list[str]
+    rows: Iterable[list[str]],
+    header: Header,
+    source: str,
+    separator: str,
+    notes: list[str],
+    advice: str,
 ) -> Grid:
-    """Gather the rows that follow the header."""
+    """Gather the rows that follow the header. If there is none, refuse with that `advice`."""
     flat: list[str] = []  # a list for every row would keep the garbage collector busy
     lengths: list[int] = []
     titles, last = [], header.rows.stop
@@ -152,13 +161,12 @@ def make_grid(
             if not header.known:
                 raise InputError(
                     f"{source}: no header was recognised in its first {HEADER_ROWS} rows, which "
-                    f"begin {quote(text)}. Head the columns district, patients, deaths and "
-                    "hospitals, or name each with --column, as in --column district=HEADER."
+                    f"begin {quote(text)}. {advice}"
                 )
             if number <= header.rows.start:
                 titles.append(number)
     if not header.known:
-        raise InputError(f"{source} is empty. Give it a header and one row for each district.")
+        raise InputError(f"{source} is empty. Give it a header, and its rows below.")
     if titles:
         notes.append(f"set aside the text above the header (row {some(titles)}).")
     widths = np.array(lengths, dtype=int)
@@ -175,6 +183,7 @@ def limit(source: str, size: int = 0, rows: int = 0, cells: int = 0) -> None:
     if size > MAX_BYTES or rows > MAX_ROWS or cells > MAX_CELLS:
         raise InputError(
             f"{source} is too large: the limits are {MAX_BYTES // 10**6} MB (once unpacked), "
-            f"{MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Keep one row for each district, and "
-            "only the columns that are needed."
+            f"{MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Keep one row for each place, and "
+            "only the columns that are needed. Give travel costs as a matrix, with a column for "
+            "each site."
         )

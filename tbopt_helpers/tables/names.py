@@ -29,6 +29,16 @@ def read_names(grid: Grid, found: Mapping[str, int], notes: list[str]) -> dict[s
     return names
 
 
+def name_sites(names: dict[str, np.ndarray], rows: np.ndarray) -> dict[str, np.ndarray]:
+    """Tell facilities apart, whose names may be blank or repeat: by their codes, else their rows."""
+    blank = np.full(len(rows), "", dtype=object)
+    name, code = (pd.Series(names.get(key, blank), dtype=object) for key in ("district", "code"))
+    key = code.where(code != "", name)
+    code = code.mask((key == "") | key.duplicated(keep=False), [f"row {row}" for row in rows])
+    named = names | {"district": name.where(name != "", code).to_numpy()}
+    return named | {"code": code.to_numpy()} if code.any() else named
+
+
 def _one_spelling(regions: np.ndarray, notes: list[str]) -> np.ndarray:
     usual: dict[str, str] = {}
     spellings = [region for region, _ in Counter(regions).most_common()]

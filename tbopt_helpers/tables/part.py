@@ -14,7 +14,7 @@ from .filters import propose_filters
 from .formulas import unguard
 from .gaps import fill_cells
 from .messages import about, some
-from .names import read_names, regions_from_totals, split_codes
+from .names import name_sites, read_names, regions_from_totals, split_codes
 from .numbers import decimal_mark, read_degrees, read_numbers
 from .schema import ADDITIVE, COLUMNS, DEGREES, FLOWS, PLAN_COLUMNS, check_rows
 from .source import Sheet
@@ -47,6 +47,8 @@ def read_part(sheet: Sheet, year: int | None, last: bool) -> Part:
     names = read_names(grid, found, notes)
     if "code" in tentative and not _tells_apart(names):
         del names["code"], found["code"]
+    if request.sites:
+        names = name_sites(names, grid.rows)
     numbers, mark = read_numbers(grid, found, sheet.grid)
     points = _read_points(grid, found, tentative)
     other_years = [c.at for places in sheet.columns.values() if len(places) > 1 for c in places]
@@ -58,7 +60,7 @@ def read_part(sheet: Sheet, year: int | None, last: bool) -> Part:
     alone = len(request.paths) == 1
     totals = find_totals(
         names,
-        numbers,
+        {} if request.sites else numbers,  # sites add up to nothing, whatever their numbers
         grid.rows,
         grid.source,
         notes,
@@ -74,7 +76,7 @@ def read_part(sheet: Sheet, year: int | None, last: bool) -> Part:
     keep = ~(totals | nameless)
     grid = grid.only(keep)
     ours = {name: column[keep] for name, column in (numbers | points | names).items()}
-    fill_cells(grid, found, {n: ours[n] for n in ours if last or n in FLOWS}, request.missing)
+    fill_cells(grid, found, {n: ours[n] for n in found if last or n in FLOWS}, request.missing)
     if "code" not in ours:
         ours |= split_codes(ours["district"])
     if not ours.keys() & {"code", "region"} and totals.any():

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError
+from .._base.errors import InputError, explained
 from .account import account
 from .cells import Arrays
 from .checks import check_filters, check_headers, check_years
@@ -94,8 +94,15 @@ def read_districts(
 
 
 def read_places(*paths: Paths, **keywords: Any) -> pd.DataFrame:
-    """Read as `read_districts` does, but ask only for names: the counts may be absent."""
-    return _read(_open(Request(paths, **keywords)), required=("district",))
+    """Read as `read_districts` does, but ask only for a name or a code."""
+    return _read(_open(Request(paths, **keywords)), required=())
+
+
+def read_sites(
+    path: Path, columns: Mapping[str, str], missing: str | None, encoding: str | None
+) -> pd.DataFrame:
+    """Read a list of candidate sites, whose rows are facilities and not districts."""
+    return read_places(path, columns=columns, missing=missing, encoding=encoding, sites=True)
 
 
 def read_years(*paths: Paths, **keywords: Any) -> dict[int, pd.DataFrame]:
@@ -164,11 +171,14 @@ def _read(
     whole, *others = _read_each(sources, lambda source: _read_span(source, span))
 
     planned, own_texts = is_plan(sheets[0].grid), list(whole.marks)
-    absences = [(other, join(whole, other, missing)) for other in others]
-    if others and not planned:
-        _drop_joined_totals(whole, own_texts, request.totals)
-    settle_absences(whole, absences, missing)
+    with explained(note for note in whole.notes if isinstance(note, Caution)):
+        absences = [(other, join(whole, other, missing)) for other in others]
+        if others and not planned:
+            _drop_joined_totals(whole, own_texts, request.totals)
+        settle_absences(whole, absences, missing)
     table, notes = whole.table, whole.notes
+    if "district" not in table:  # a place with only a code goes by it
+        table = table.assign(district=table["code"])
     nowhere = no_place(table) & (table.get("hospitals") != 0)  # with none, it can do no harm
     if nowhere.any() and not planned:
         notes.append(f"set aside {name_rows(table[nowhere])}, which is no district.")

@@ -1,4 +1,4 @@
-"""Read a file whose rows are not districts, such as a long table of travel costs."""
+"""Read a file whose rows are not districts, such as a table of travel costs."""
 
 from pathlib import Path
 
@@ -19,7 +19,8 @@ def read_records(path: Path, encoding: str | None = None) -> pd.DataFrame:
     Any row may repeat and any cell be empty. `numbers_in` reads a column as numbers, and
     ``attrs["notes"]`` lists what was set aside.
     """
-    grid = read_grid(read_bytes(path), str(path), _find_header, encoding)
+    advice = "Head its columns origin, destination and cost, or give a matrix."
+    grid = read_grid(read_bytes(path), str(path), _find_header, encoding, advice)
     filled = (grid.cells != "").sum(axis=1)
     if len(remarks := grid.rows[filled == 1]):
         grid.notes.append(f"set aside rows without figures: row {some(remarks)}.")
@@ -40,6 +41,6 @@ def _find_header(rows: Rows) -> Header:
     """The first row with enough cells. The separator that shows one soonest scores highest."""
     for at, row in enumerate(rows):
         texts = list(map(tidy, row))
-        if sum(map(bool, texts)) >= FIELDS:
+        if 1 + sum(map(bool, texts[1:])) >= FIELDS:  # a matrix's corner may be empty
             return Header(len(rows) - at, range(at, at + 1), [[text] for text in texts], texts)
     return NO_HEADER

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._base.errors import InputError
+from .._base.errors import InputError, some
 from .schema import COLUMNS, NAMES
 from .words import same
 
@@ -36,7 +36,9 @@ class Request:
         count: Any = None,
         encoding: str | None = None,
         totals: str | None = None,
+        sites: bool = False,
     ) -> None:
+        self.sites = sites  # whether the rows are candidate sites, and not districts
         files = [path for item in paths for path in _several(item)]
         if not files or not all(isinstance(path, str | os.PathLike) for path in files):
             raise InputError(
@@ -72,6 +74,10 @@ class Request:
         ]
         users: dict[tuple, str] = {}
         for name, header, file in self.choices:
+            if name not in COLUMNS:
+                raise InputError(
+                    f"--column {name}={header}: {name!r} is none of {some(COLUMNS, most=15)}."
+                )
             if not header.strip() or users.setdefault((header, file), name) != name:
                 raise InputError(
                     f"--column {name}={header}: give each column a header of its own. If two "
@@ -96,7 +102,8 @@ class Request:
     def prefix(self, path: Path) -> str:
         """What goes before a header in a `--column` that a message proposes."""
         namesakes = sum(other.name == path.name for other in self.paths)
-        return "" if len(self.paths) == 1 else f"{path if namesakes > 1 else path.name}:"
+        alone = len(self.paths) == 1 and not self.sites
+        return "" if alone else f"{path if namesakes > 1 else path.name}:"
 
 
 def _read_span(year: Any) -> list[int]:
@@ -136,8 +143,6 @@ def _several(value: Any) -> list[Any]:
 
 def read_choice(name: str, text: str, paths: list[Path]) -> Choice:
     """Part FILE:HEADER. A colon that follows no file's name belongs to the header."""
-    if name not in COLUMNS:
-        raise InputError(f"--column {name}={text}: {name!r} is none of {', '.join(COLUMNS)}.")
     places = {path: _absolute(path) for path in paths}
     for colon in re.finditer(":", text):
         file = text[: colon.start()]

@@ -13,6 +13,7 @@ from .messages import some
 from .request import FINANCIAL_YEAR, Request
 from .rows import data_rows
 from .schema import COLUMNS, COUNTS, NAMES, NUMERIC
+from .spellings import facility_headers
 from .workbook import read_grid
 from .years import Timeline, headed_as_years, list_years, year_column
 
@@ -54,9 +55,16 @@ class Sheet:
         suffix = f" ({member})" if member else ""
         self.name = path.name + suffix
         header = partial(find_header, chosen=self.chosen)
-        grid = self.grid = read_grid(data, f"{path}{suffix}", header, request.encoding)
-        grid.prefix = request.prefix(path)
+        prefix = request.prefix(path)
+        advice = (
+            "Head the columns with names such as district, patients or latitude, or name each "
+            f"with --column, as in --column district={prefix}HEADER."
+        )
+        grid = self.grid = read_grid(data, f"{path}{suffix}", header, request.encoding, advice)
+        grid.prefix = prefix
         split_dimensions(grid)
+        if request.sites:
+            self.chosen = facility_headers(grid.headers) | self.chosen
         self.shown = some(filter(None, grid.headers), repr, HEADERS_SHOWN)
         self.columns = match_columns(grid, self.chosen, NAMES if self.counted else COLUMNS)
         ours = {name: places[0].at for name, places in self.columns.items() if name in NAMES}
@@ -78,7 +86,7 @@ class Sheet:
                 f"Add one, or name its header with --column district={grid.prefix}HEADER."
             )
         keep = data_rows(grid, keys[0], places(NUMERIC), places(COUNTS))
-        down = year_column(grid, keep, places(COLUMNS))
+        down = None if self.request.sites else year_column(grid, keep, places(COLUMNS))
         for at in places(("region",)):
             copy_down(grid, keep, at, sparse=False)
         # Rows are chosen by their labels, so a label written once must first reach all its rows.

@@ -45,6 +45,11 @@ TENTATIVE = {
     "latitude": "latitude, lat, 위도, latitud",
     "longitude": "longitude, lon, long, lng, 경도, longitud",
 }
+# In a list of sites these name the facility itself, and so outrank its County or District code.
+_FACILITY = {
+    "district": r"(facility|site|clinic|hospital)?name|facility|clinic|nome",
+    "code": r"(facility|site|clinic|hospital)?(id|code)",
+}
 # A header with one of these anywhere in it may be the count meant. The singulars would also find
 # Hospital beds and Year of death.
 _MENTIONS = {
@@ -97,6 +102,16 @@ def look_up(header: str) -> tuple[str, int] | None:
         return "code", 0
     key = "" if header.replace(".", "").isdigit() else essence(header)
     return next(((names[key], tier) for tier, names in enumerate(_TIERS) if key in names), None)
+
+
+def facility_headers(headers: list[str]) -> dict[str, str]:
+    """The first header that gives a site's own name, and the first that gives its own code."""
+    return {
+        name: header
+        for header in reversed(headers)
+        for name, pattern in _FACILITY.items()
+        if re.fullmatch(pattern, essence(header))
+    }
 
 
 def is_whole(text: str) -> bool:

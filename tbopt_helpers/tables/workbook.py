@@ -16,10 +16,12 @@ from .ods import ods_sheets
 _XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
-def read_grid(data: bytes, source: str, find_header: HeaderFinder, encoding: str | None) -> Grid:
+def read_grid(
+    data: bytes, source: str, find_header: HeaderFinder, encoding: str | None, advice: str
+) -> Grid:
     """Read text, or else the first visible sheet that has the most of our columns."""
     if not data.startswith((_XLS, _ZIP)):
-        return read_text(data, source, find_header, encoding)
+        return read_text(data, source, find_header, encoding, advice)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             sheets = _open(data, source)
@@ -27,7 +29,7 @@ def read_grid(data: bytes, source: str, find_header: HeaderFinder, encoding: str
             tops = {name: list(islice(rows[name], HEADER_ROWS)) for name in sheets}
             found = {name: find_header(tops[name]) for name in sheets}
             title = max(found, key=lambda name: found[name].known)
-            grid = make_grid(chain(tops[title], rows[title]), found[title], source, "", [])
+            grid = make_grid(chain(tops[title], rows[title]), found[title], source, "", [], advice)
         if others := [name for name in found if name != title and found[name].known > 1]:
             grid.notes.append(f"read the sheet {title!r} only, not {some(others, repr)}.")
     except (InputError, MemoryError):

@@ -148,3 +148,13 @@ def test_a_closed_pipe_and_a_lack_of_memory_give_no_traceback(monkeypatch, capsy
     monkeypatch.setattr("tbopt_helpers.tables.read_districts", lambda *_, **__: bytes(2**62))
     assert main(["optimize"]) == 1
     assert capsys.readouterr().err.startswith("tbopt: error: out of memory")
+
+
+@pytest.mark.parametrize("command", ["optimize", "book --data", "course --data"])
+def test_a_refusal_comes_after_the_warning_that_explains_it(command, tmp_path, capsys):
+    (table := tmp_path / "t.csv").write_text(
+        "district,cases,deaths,new deaths,hospitals\nA,9,0,2,1"
+    )
+    assert main([*command.split(), str(table)]) == 2
+    warning, refusal = capsys.readouterr().err.splitlines()
+    assert "deaths=new deaths" in warning and refusal.startswith("tbopt: error: t.csv")

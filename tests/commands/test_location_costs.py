@@ -4,12 +4,22 @@ import json
 import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from tbopt_helpers.commands.cli import main
 
 DEGREE = 6371.0088 * math.pi / 180  # km
+
+SITES = Path(__file__).parents[1] / "inputs" / "sites"
+CASES = json.loads((SITES / "cases.json").read_text("utf-8"))
+POINTED_OUT = {  # the cases that no reader could settle, and what it must say of each
+    "twoends_a": "cannot serve its own district",
+    "quietgap_a": "cannot serve its own district",
+    "idclash_a": "numbers of their own",
+    "lostwarn_a": "such as Dunhithe",
+}
 
 TOWNS = "code,name,Demand,lat,lon\n01,Ash,10,0,30\n02,Birch,1,2,30\n03,Cedar,30,9,30\n"
 YARDS = "name,lat,lon,hospitals\nMill,1,30,1\nQuay,8,30,0\nFarm,5,30,0\n"
@@ -38,7 +48,7 @@ def run(capsys, tmp_path, monkeypatch):
         out, err = capsys.readouterr()
         if status == 0 and "--json" in flags:
             out = json.loads(out, parse_constant=pytest.fail)  # NaN and Infinity are not JSON
-        assert status == 0 or (status, out, err.count("\n")) == (2, "", 1)
+        assert status == 0 or (status, out, err.count("tbopt: error")) == (2, "", 1)
         return out, err
 
     return run
@@ -125,12 +135,17 @@ def test_covering_needs_no_demand(run):
         ("", {"roads": ROADS + ",Pier,1\n"}, "empty, or names several places, in row 10"),
         ("", {"towns": TOWNS.replace("Cedar", "Ash")}, "names several places, in row 3"),
         ("", {"towns": TOWNS + "04,Deal,1,5,30\n"}, "No candidate can be reached from Deal"),
-        ("", {"roads": ROADS.partition("\n")[2]}, "under the headers"),
-        ("", {"roads": "town,Mill,Quay\nAsh,5,9\nBirch,7,3\nCedar,2,1\n"}, "row for each pair"),
-        ("", {"roads": "from,to,km\nMill,Ash,1\n"}, "Nothing under 'from' is a name"),
+        ("", {"roads": ROADS.partition("\n")[2]}, "put the headers"),
+        ("", {"roads": "town,site,km\nAsh,Mill,9\nBirch,Mill,3\n"}, "give --destination"),
+        ("--column deaths=roads.csv:minutes", {}, "are origin, destination, cost"),
+        ("", {"roads": "from,to,km\nMill,Ash,1\n"}, "No origin (Mill) is a name"),
         ("", {"roads": "from,to,km,hours\nAsh,Mill,1,2\n"}, "is the cost, with --cost"),
-        ("", {"roads": "from,to\nAsh,Mill\n"}, "Head its columns origin, destination and cost.\n"),
-        ("--candidates yards.csv", {"yards": "x,lat,lon\nA,1,2\n"}, "Head its columns name, lat"),
+        ("", {"roads": "from,to\nAsh,Mill\n"}, "Head its columns origin, destination and cost, or"),
+        (
+            "--candidates yards.csv",
+            {"yards": "x,lat,lon\nA,1,2\n"},
+            "--column district=yards.csv:HEADER",
+        ),
         ("--cost hours", {}, "no column 'hours'"),
         ("--keep", {}, "column 'hospitals'"),
         ("--out roads.csv", {}, "it is an input"),
@@ -139,6 +154,105 @@ def test_covering_needs_no_demand(run):
 )
 def test_refusals(run, flags, files, message):
     assert message in run(f"towns.csv --costs roads.csv --sites 1 {flags}", **files)[1]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_files_as_people_bring_them(case, capsys, monkeypatch):
+    monkeypatch.chdir(SITES)
+    status = main([*case["arguments"], "--json"])
+    out, err = capsys.readouterr()
+    if case["name"] in POINTED_OUT:
+        assert ("refused" if status else "warned") in case["also"]
+        assert POINTED_OUT[case["name"]] in err and "Widen" not in err
+    else:
+        found = json.loads(out)
+        for key, right in case["right"].items():
+            assert found[key] == pytest.approx(right), key
+        assert found["warnings"] == []
+
+
+# On these costs the best single site is the Farm, at 10 × 40 + 1 × 20 + 30 × 30.
+MATRIX = "{},Mill,Quay,Farm\n{},5,,40\n{},10,50,20\n{},,4,30\n"
+PAIRS = [line.split(",") for line in ROADS.splitlines()[1:]]
+IDS = {"Mill": 1, "Quay": 2, "Farm": 3}
+
+
+def long(head, row):
+    rows = (row.format(k=k, o=o, d=d, id=IDS[d], c=c) for k, (o, d, c) in enumerate(PAIRS))
+    return "\n".join([head, *rows])
+
+
+@pytest.mark.parametrize(
+    ("flags", "roads"),
+    [
+        ("", MATRIX.format("", "Ash", "Birch", "Cedar")),
+        ("", "Minutes by road\n" + MATRIX.format("From / to", 1, 2, 3).replace(",", ";")),
+        ("", MATRIX.format(",town", "0,Ash", "1,Birch", "2,Cedar")),
+        ("--origin name", MATRIX.format("id,name", "1,Ash", "2,Birch", "3,Cedar")),
+        ("", ",Mill,Farm\nAsh,5,40\nBirch,10,20\nCedar,,30"),
+        ("", long(",town,site,min", "{k},{o},{d},{c}")),
+        ("--cost min", long("fid,town,site,min", "{k},{o},{d},{c}")),
+        ("", long("from_name,to_id,to_name,min", "{o},{id},{d},{c}")),
+        ("--cost 2024", long("town,site,2023,2024", "{o},{d},1,{c}")),
+        ("--column cost=roads.csv:b", long("town,site,a,b", "{o},{d},1,{c}")),
+        ("--origin b --destination a", long("a,b,min", "{d},{o},{c}")),
+        ("--destination site", "town,site,min\nAsh,Farm,40\nBirch,Farm,20\nCedar,Farm,30"),
+    ],
+)
+def test_the_same_costs_in_other_forms(run, flags, roads):
+    found, _ = run(f"towns.csv --costs roads.csv --sites 1 --json {flags}", roads=roads)
+    assert (found["sites"], found["value"], found["warnings"]) == (["Farm"], 1320, [])
+
+
+def test_sites_with_numbers_of_their_own_are_mended_as_the_warning_says(run):
+    flags = "towns.csv --costs roads.csv --sites 1 --json"
+    files = {"roads": long("from,to,min", "{o},{id},{c}"), "yards": "id\n1\n2\n3\n"}
+    assert "in a file for --candidates" in run(flags, **files)[0]["warnings"][-1]
+    assert run(f"{flags} --candidates yards.csv", **files)[0]["sites"] == ["3"]
+
+
+def test_two_columns_that_give_other_places_get_a_warning(run):
+    roads = long("from,to_name,to_id,min", "{o},Post,{d},{c}").replace("Post,Farm", "Farm,Farm")
+    _, err = run("towns.csv --costs roads.csv --sites 1", roads=roads)
+    assert err.index("'to_id' would give other places") < err.index("tbopt: error")
+
+
+def test_the_codes_01_and_1_are_two_places(run):
+    towns, roads = "code,demand\n01,5\n1,7\n", "from,to,min\n01,01,0\n01,1,9\n1,01,9\n1,1,0\n"
+    found, _ = run("towns.csv --costs roads.csv --sites 1 --json", towns=towns, roads=roads)
+    assert (found["sites"], found["value"]) == (["1"], 45)
+
+
+@pytest.mark.parametrize(
+    ("yards", "site"),
+    [
+        ("District,County,Facility name,lat,lon\nA,B,Mill,1,30\nA,B,Quay,8,30\n", "Quay"),
+        ("name,lat,lon\nMill,1,30\n,8,30\n", "row 3"),
+        ("name,Year,lat,lon\nPost,1990,1,30\nPost,2004,8,30\n", "Post (row 3)"),
+        ("Facility ID,District code,name,lat,lon\n7,1,Post,1,30\n9,1,Post,8,30\n", "Post (9)"),
+        ("id,lat,lon\n7,1,30\n9,8,30\n", "9"),
+    ],
+)
+def test_a_candidate_is_a_facility(run, yards, site):
+    found, _ = run("towns.csv --candidates yards.csv --sites 1 --json", yards=yards)
+    assert (found["sites"], found["candidates"]) == ([site], 2)
+
+
+def test_a_long_table_that_is_too_large_is_told_to_be_a_matrix(run):
+    roads = "from,to,min\n" + "1,2,3\n" * 2_500_000
+    assert "as a matrix" in run("towns.csv --costs roads.csv --sites 1", roads=roads)[1]
+
+
+@pytest.mark.slow
+def test_a_matrix_of_5000_by_500_opens(run):
+    minutes = np.random.default_rng(0).uniform(1, 300, (5000, 500)).round(1)
+    frame = pd.DataFrame(minutes).rename(index="t{}".format, columns="s{}".format)
+    towns = "id,demand\n" + "".join(f"{name},1\n" for name in frame.index)
+    found, _ = run(
+        "towns.csv --costs roads.csv --sites 1 --json", towns=towns, roads=frame.to_csv()
+    )
+    assert found["sites"] == [frame.sum().idxmin()]
+    assert found["value"] == pytest.approx(frame.sum().min())
 
 
 def test_a_candidate_needs_a_point(run):

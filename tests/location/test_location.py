@@ -348,7 +348,8 @@ APART = np.where(np.eye(3), 0, np.inf)
         (lambda: tb.p_center(LINE, 1, time_limit=0), "above 0 seconds"),
         (lambda: tb.p_median(ISLAND, 1), "reached from Isle"),
         (lambda: tb.p_center(ISLAND.to_numpy(), 1), "reached from row 1"),
-        (lambda: tb.set_cover(ISLAND, 0.5), "within 0.5 of Town, Isle"),
+        (lambda: tb.set_cover(ISLAND, 0.5), "reached from Isle"),
+        (lambda: tb.set_cover(ISLAND[:1], 0.5), "within 0.5 of Town"),
         (lambda: tb.p_median(APART, 2), "only with 3 sites or more.*row 2"),
     ],
 )

@@ -27,7 +27,7 @@ def test_estimated_patients_are_announced_and_marked(tmp_path, said, capsys, est
     study.figure("1.1", "A caption.", plots.panel("Nothing."))
     assert study.estimated == expected
     assert ("patients in this table are estimated" in said[-2]) == expected
-    assert said[-1].endswith("Estimated patients.") == expected
+    assert (study.mark == "estimated patients") == expected
 
     capsys.readouterr()
     assert main(["optimize", str(path)]) == 0

@@ -16,10 +16,10 @@ PATIENTS = [1240, 310, 45, 520, 188, 64]
 
 @pytest.fixture
 def read(tmp_path):
-    def read(rows):
+    def read(rows, **keywords):
         text = rows.to_csv(index=False) if isinstance(rows, pd.DataFrame) else "\n".join(rows)
         (tmp_path / "a.csv").write_text(text, encoding="utf-8")
-        return read_districts(tmp_path / "a.csv")
+        return read_districts(tmp_path / "a.csv", **keywords)
 
     return read
 
@@ -201,3 +201,19 @@ def test_an_average_is_no_district_and_hides_no_total(read, name):
     table = read([*PLAIN, f"{name},394.5,21,2.2", "Ruritania,2367,126,13"])
     assert list(table.patients) == PATIENTS
     assert not any("do not add up" in note for note in table.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("row", "kept", "warned"),
+    [
+        ("Moyenne,394.5,21,2.2", False, False),
+        ("State mean,394,21,2", False, False),
+        ("Moyenne,394,21,2", True, True),
+        ("Prek Mean,690,21,2", True, False),
+        ("Fell,690,21.5,2", True, False),
+    ],
+)
+def test_an_average_is_judged_by_its_numbers(read, row, kept, warned):
+    table = read([*PLAIN, row])
+    assert (len(table) - len(PATIENTS), bool(table.attrs["warnings"])) == (kept, warned)
+    assert len(read([*PLAIN, row], totals="skip")) - len(PATIENTS) == (kept and not warned)

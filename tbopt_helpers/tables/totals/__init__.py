@@ -13,6 +13,7 @@ import numpy as np
 from ..._base.errors import InputError
 from ..messages import LISTED, Caution, quote, some
 from ..schema import ADDITIVE
+from .averages import find_averages
 from .exact import sift, unexplained
 from .lone import lone_regions
 from .marked import outweighing
@@ -40,6 +41,8 @@ def find_totals(
     `named_only`, no row with an ordinary name is set aside.
     """
     wording = read_wording(names, np.zeros(len(rows), bool) if known is None else known)
+    averages, doubtful = find_averages(numbers, wording, by_numbers_alone=verdict != "keep")
+    wording.average |= averages | (doubtful & (verdict == "skip"))
     live = ~(wording.named | wording.average)  # the rows still taken for districts
 
     def show(at: int) -> str:
@@ -91,6 +94,13 @@ def find_totals(
                         "sums it could be a total. Delete it if it is one, or add --totals keep."
                     )
                 )
+    if len(kept := np.flatnonzero(live & doubtful)):
+        notes.append(
+            Caution(
+                f"kept row {some(kept, show)} as a district, though it is the mean of the others. "
+                "If it is an average, add --totals skip; --totals keep ends this warning."
+            )
+        )
     if not live.any():
         raise InputError(f"{source} has totals but no districts. Add a row for each district.")
     if not live.all():

@@ -18,7 +18,7 @@ _WHOLE = re.compile(
     r"all|sum|soma|todos|overall|nation(al|wide)|[-–—]|"
     r"(whole )?country|bra[sz]il|(south )?korea|대한민국"
 )
-_AVERAGE = re.compile(r"\baverage\b|평균|(^|\s)(mean|median)$|^media (estadual|nacional|geral)")
+_AVERAGE = re.compile(r"\baverage\b|평균|^(mean|median)$|^media (estadual|nacional|geral)")
 LEVEL = re.compile(
     r"\b(regi(on|ons|onal|ao|oes)|provinc(e|es|ia|ial)|states?|estados?|uf|countr(y|ies)|"
     r"nation(al)?|pais|statewide|시도|전국)\b"
