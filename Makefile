@@ -12,49 +12,57 @@ YEAR := $(if $(filter korea,$(COUNTRY)),--year 2014)
 FETCH := $(foreach name,$(COUNTRY),$(BIN)/tbopt fetch $(name) --out fetched &&)
 ON_DATA := $(strip $(addprefix --data ,$(FILES)) $(YEAR) $(FLAGS))
 
-.PHONY: book test test-slow lint lab course refresh pdf bench
+.PHONY: book test test-slow lint lab course refresh pdf bench clean help
 
-book: .venv/.book
+book: .venv/.book  ## Run the pages that changed, and build the site. DATA=korea builds it on Korea
 	$(FETCH) $(BIN)/tbopt book --out _build/html $(ON_DATA)
 
-test: .venv/.test
+test: .venv/.test  ## Run the quick tests
 	$(PYTEST) --dist loadfile --nbval --nbval-current-env --doctest-modules -m "not slow"
 
-test-slow: .venv/.test
+test-slow: .venv/.test  ## Run the long tests
 	$(PYTEST) --dist worksteal -m slow tests
 
-lint: .venv/.test
+lint: .venv/.test  ## Run ruff, mypy and import-linter
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-lab: .venv/.lab
+lab: .venv/.lab  ## Open the chapters in JupyterLab
 	$(FETCH) $(BIN)/python -m tbopt_helpers.commands.lab $(ON_DATA)
 
-course: .venv/.lab
+course: .venv/.lab  ## Write the students' edition to course/, and open it
 	$(FETCH) $(BIN)/tbopt course --out course $(ON_DATA)
-	cd course && ../$(BIN)/jupyter lab 00_start.ipynb
+	cd course && ../$(BIN)/jupyter lab --allow-root 00_start.ipynb
 
-refresh: .venv/.book
+refresh: .venv/.book  ## Rewrite the committed outputs
 	$(BIN)/python -m tbopt_helpers.publish refresh
 
-pdf: .venv/.pdf
+pdf: .venv/.pdf  ## Print the book to _build/tbopt.pdf
 	$(BIN)/python -m tbopt_helpers.publish pdf
 
-bench: .venv/.bench
+bench: .venv/.bench  ## Time the library against its peers
 	$(BIN)/python tests/benchmarks/run.py
+
+clean:  ## Delete the site, the kept runs and the caches. It spares course/, fetched/ and .venv/
+	rm -rf _build .mypy_cache .pytest_cache .ruff_cache
+
+help:  ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tbopt needs Python 3.11 or later: name one with make PYTHON=...")'
 	$(PYTHON) -m venv .venv
 
-# The pinned versions have no wheels for Intel Macs, or for Python 3.15 and later.
-NO_WHEELS := import platform, sys; print("yes" * (sys.version_info >= (3, 15) or (platform.system(), platform.machine()) == ("Darwin", "x86_64")))
-UNPINNED = $(shell $(BIN)/python -c '$(NO_WHEELS)')
+PIP := $(BIN)/python -m pip install --quiet
+# uv is about three times as fast.
+INSTALL := $(if $(shell command -v uv),uv pip install --quiet --compile-bytecode --python $(BIN)/python,$(PIP))
+PACKAGE = -e ".$(if $(filter-out book,$*),[$*])"
 
 # Each stamp stands for the package installed with one of its extras.
 .venv/.book .venv/.test .venv/.lab .venv/.pdf .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(if $(UNPINNED),@echo "Installing without the pins: they have no wheels here. Outputs may differ from the book's.")
-	$(BIN)/python -m pip install --quiet $(if $(UNPINNED),--prefer-binary,-c constraints.txt) -e ".$(if $(filter-out book,$*),[$*])"
+	$(INSTALL) --only-binary :all: -c constraints.txt $(PACKAGE) || { \
+		echo "The pinned wheels are not to be had here, so installing unpinned. Outputs may differ from the book's."; \
+		$(PIP) --prefer-binary $(PACKAGE); }
 	@touch $@

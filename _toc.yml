@@ -2,7 +2,6 @@ format: jb-book
 root: book/opening
 parts:
   - caption: The paper
-    numbered: 1
     chapters:
       - file: notebooks/01_empirics
       - file: notebooks/02_trapping
@@ -12,7 +11,6 @@ parts:
       - file: notebooks/06_power_law
       - file: notebooks/07_public_centres
   - caption: Beyond the paper
-    numbered: 1
     chapters:
       - file: notebooks/08_planning
       - file: notebooks/09_age
@@ -20,7 +18,6 @@ parts:
       - file: notebooks/11_own_data
       - file: notebooks/12_effect
   - caption: Hospitals as places
-    numbered: 1
     chapters:
       - file: notebooks/13_p_median
       - file: notebooks/14_covering

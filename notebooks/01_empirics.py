@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # What the data say
+# # 1. What the data say
 #
 # Tuberculosis can be cured, but only by about six months of drugs and regular visits to a
 # clinic. **Do fewer patients die where hospitals are close at hand, and what decides where

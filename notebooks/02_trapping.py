@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # A walk among traps
+# # 2. A walk among traps
 #
 # **If a district had twice as many hospitals, what would its fatality rate be?** The table cannot
 # say, because it shows each district only once. The paper borrows an answer from physics. It

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # How long is a step?
+# # 3. How long is a step?
 #
 # [Chapter 2](02_trapping.ipynb) gave each district a characteristic density $\tilde\eta$, and fitted it so that
 # the model could not be wrong. But the model also says what $\tilde\eta$ is made of: a step length

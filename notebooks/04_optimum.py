@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # The optimum
+# # 4. The optimum
 #
 # Each district now has a curve that says how its deaths would fall with more hospitals. **With no
 # new hospitals, only moved ones, how few deaths can the model reach, and who gains and who

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Moving hospitals at random
+# # 5. Moving hospitals at random
 #
 # The optimum came from calculus, and calculus can be done wrongly. **Does a blind search, which
 # knows nothing of multipliers, arrive at the same place?** The paper checks its formula with a

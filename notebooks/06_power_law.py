@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Other curves
+# # 6. Other curves
 #
 # The exponential came from a model of walking, and one point per district cannot test it. **What
 # becomes of the optimum if fatality falls in some other way?** The paper's supplement works out

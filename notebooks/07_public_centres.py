@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Centres that cannot move
+# # 7. Centres that cannot move
 #
 # So far only hospitals have treated patients. In Korea nearly every district also has a public
 # health centre, which treats tuberculosis too and is not going anywhere. **What is the best

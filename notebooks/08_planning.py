@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Plans one could act on
+# # 8. Plans one could act on
 #
 # No ministry can move a third of a hospital, or rebuild the whole map at once. Nor will it accept a
 # plan that abandons a district. **What does the model advise when hospitals are whole, moves are

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Patients of different ages
+# # 9. Patients of different ages
 #
 # Tuberculosis kills the old far more readily than the young. A district's fatality rate is therefore
 # a blend of very different risks, and one exponential cannot follow a blend. **Does the plan change

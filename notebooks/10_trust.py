@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # How far to trust it
+# # 10. How far to trust it
 #
 # The solver is exact, and it is easy to let that precision rub off on the answer. **If a country
 # followed the plan, would the predicted lives be saved?** Two quite different things could go wrong.

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Your own data
+# # 11. Your own data
 #
 # The table that comes with this book is invented. **How do you get the same chapters for Korea, for Brazil,
 # or for your own country?** The first two take a command each. For the third you need four columns, and most

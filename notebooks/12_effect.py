@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Did new hospitals help?
+# # 12. Did new hospitals help?
 #
 # One year gives each district one point, and [chapter 10](10_trust.ipynb) showed that one point
 # cannot test a curve. A second year can. Hospitals open and close, and the model says just what

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # The p-median
+# # 13. The p-median
 #
 # So far a hospital has been an amount, and a district an island. From here on, hospitals are
 # places, and patients travel to them. **Where should $p$ clinics stand, so that patients travel

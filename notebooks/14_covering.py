@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Covering and the worst-off
+# # 14. Covering and the worst-off
 #
 # The $p$-median will gladly add an hour to one patient's journey, if that saves a minute each for
 # a hundred others. But treatment means many visits over many months, and a patient who lives too

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Patients cross borders
+# # 15. Patients cross borders
 #
 # The paper's model counts deaths, but has no distances. The location models have distances, but
 # count no deaths. The paper itself points to the way between them, when it suggests letting

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Costs and capacities
+# # 16. Costs and capacities
 #
 # So far somebody has told us how many clinics to open, and each could take everybody who came. A
 # real clinic has a rent to pay, and only so many nurses. **How many clinics are worth their cost,

@@ -7,7 +7,7 @@
 # ---
 
 # %% [markdown]
-# # Roads and access
+# # 17. Roads and access
 #
 # Our patients have travelled like crows. Real ones follow roads, go round lakes, and find a queue
 # when they arrive. **Do roads change where the clinics should go, and how well is each district

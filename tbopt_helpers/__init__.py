@@ -11,6 +11,8 @@ import lazy_loader
 
 from ._moved import MOVED, Redirect
 
+__version__ = "1.0.0"
+
 sys.meta_path.insert(0, Redirect())
 
 _public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -45,3 +45,5 @@ from .walks.lattice import lattice_constant as lattice_constant
 from .walks.walks import distinct_sites as distinct_sites
 from .walks.walks import mean_distinct_sites as mean_distinct_sites
 from .walks.walks import trapping_times as trapping_times
+
+__version__: str

@@ -28,8 +28,8 @@ def _cache(tmp_path_factory):
 
 
 def unavailable(reason):
-    """Skip on a reader's machine, but fail in CI, where everything must run."""
-    if os.environ.get("CI"):
+    """Skip on a reader's machine or in a fork, but fail under .ci/run, where everything must run."""
+    if os.environ.get("TBOPT_STRICT"):
         pytest.fail(reason)
     pytest.skip(reason)
 
@@ -41,6 +41,16 @@ def real():
     if not (folder / "korea_2014_50.csv").is_file():
         unavailable("the real tables are absent: set TBOPT_REAL to the folder that holds them")
     return folder
+
+
+@pytest.fixture(scope="session")
+def korea_files(request):
+    """Korea in 2014 and in nine years: as `make book DATA=korea` fetched them, or else the real."""
+    fetched = ROOT / "fetched" / "korea.csv", ROOT / "fetched" / "korea-years.csv"
+    if all(path.is_file() for path in fetched):
+        return fetched
+    real = request.getfixturevalue("real")
+    return real / "korea_2014.csv", real / "korea_years.csv"
 
 
 @pytest.fixture(scope="session")

@@ -11,18 +11,33 @@ permissions:
   pages: write
   id-token: write
 
-concurrency: pages
-
 jobs:
-  publish:
+  # In a fork with Pages switched off, nothing is published, no branch is touched, and nothing fails.
+  look:
     if: github.ref_name == github.event.repository.default_branch
+    runs-on: ubuntu-latest
+    outputs:
+      source: ${{ steps.pages.outputs.source }}
+    steps:
+      - id: pages
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          source=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq .build_type) || source=off
+          echo "source=$source" >> "$GITHUB_OUTPUT"
+          [ "$source" = workflow ] || echo "::notice::To publish, set the source of Pages to GitHub Actions."
+
+  publish:
+    needs: look
+    if: needs.look.outputs.source == 'workflow'
+    concurrency: pages  # here, so that a push to another branch cannot cancel a waiting publish
     runs-on: ubuntu-latest
     environment:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
 
@@ -43,8 +58,8 @@ jobs:
             commit-tree "$(git write-tree)" -m "Build the site from $GITHUB_SHA")
           git push --force origin "$commit:refs/heads/gh-pages"
 
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

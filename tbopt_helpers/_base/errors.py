@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+IN_SHELL = ContextVar("in_shell", default=False)  # whether the command is running
 
 
 class InputError(ValueError):
@@ -20,9 +23,20 @@ def explained(warnings: Iterable[str], prefix: str = "") -> Iterator[None]:
         raise
 
 
-def flag(keyword: str) -> str:
-    """The command's flag for a keyword of the library, to name in a message."""
-    return "--weight" if keyword == "weights" else "--" + keyword.replace("_", "-")
+def option(keyword: str, value: float | str | None = None) -> str:
+    """An option as its user would type it: a flag in the command, and a keyword in Python.
+
+    >>> option("max_moved", 3), option("minimum", "floor"), option("by_age")
+    ('max_moved=3', "minimum='floor'", 'by_age')
+    """
+    equals = "="
+    if IN_SHELL.get():
+        keyword, equals = "--" + keyword.replace("_", "-").replace("weights", "weight"), " "
+    elif isinstance(value, str):
+        value = repr(value)
+    if value is None:
+        return keyword
+    return f"{keyword}{equals}{value if isinstance(value, str) else format(value, '.15g')}"
 
 
 def some(items: Iterable[Any], show: Callable[[Any], str] = str, most: int = 5) -> str:

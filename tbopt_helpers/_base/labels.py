@@ -57,11 +57,13 @@ def reordering(name: str, own: Any, wanted: Any) -> Any:
         return own.get_indexer(wanted)
     if numbered:
         return None
-    if shared.any():
+    # A lag, as of s[:-1] against s[1:], has the labels in the same order but shifted.
+    is_lag = wanted[shared].equals(own[own.isin(wanted)]) and shared[0] != shared[-1]
+    if shared.any() and not (is_lag and (own != wanted).all()):
         odd = wanted[~shared | wanted.duplicated()].tolist()[0]
         raise InputError(f"The labels of {name} do not match the others at {odd!r}. {mend}")
     # Two slices of one long table share no row number, and may well be in the same order.
-    warnings.warn(f"{name} shares no label, so is matched by position. {mend}", stacklevel=2)
+    warnings.warn(f"{name} has other labels, so is matched by position. {mend}", stacklevel=2)
     return None
 
 

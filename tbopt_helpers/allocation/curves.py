@@ -39,7 +39,7 @@ class Curve(ABC):
     @cached_property
     def axes(self) -> Axes:
         """The districts' labels, if the curve was made from Series. Other Series follow them."""
-        return axes_of(self.slope(np.ones(1)))
+        return axes_of(self.slope(np.ones(self.size)))
 
     def log_gain(self, hospitals: Array) -> Array:
         """The logarithm of the deaths averted per hospital at the margin."""
@@ -103,6 +103,8 @@ class Sum(Curve):
         A cost that no hospital changes: one number, or one per district.
     """
 
+    axes: Axes = ()  # a curve that an earlier release pickled has none of its own
+
     def __init__(self, curves: Sequence[Curve], constant: ArrayLike = 0.0) -> None:
         self.curves = list(curves)
         labelled = [curve.axes for curve in self.curves if curve.axes]
@@ -140,6 +142,7 @@ class Fatality(Curve):
     """
 
     in_logs = True
+    axes: Axes = ()  # a curve that an earlier release pickled has none of its own
 
     def __init__(self, patients: ArrayLike, rate: ArrayLike) -> None:
         self.axes = axes_of(patients, rate)

@@ -6,7 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .._base.errors import InputError
+from .. import __version__
+from .._base.errors import IN_SHELL, InputError
 from . import book, course, fetch, locate, note, optimize, report_refusal
 
 
@@ -16,6 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a district's letters
             stream.reconfigure(errors="replace")
     options = _parser().parse_args(argv)
+    outer = IN_SHELL.set(True)
     try:
         status = options.run(options)
         sys.stdout.flush()
@@ -32,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         note("tbopt: interrupted")
         return 130
+    finally:
+        IN_SHELL.reset(outer)  # a notebook may call this too
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -40,6 +44,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Spread hospitals across districts to minimise predicted tuberculosis deaths.",
         allow_abbrev=False,
     )
+    parser.add_argument("--version", action="version", version=f"tbopt {__version__}")
     chosen = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (book, course, fetch, locate, optimize):
         name = module.__name__.rpartition(".")[2]

@@ -31,5 +31,13 @@ if __name__ == "__main__":
     page.parent.mkdir(exist_ok=True)
     page.write_text(start_page(ROOT, students=False), encoding="utf-8")
     hook = "--ContentsManager.pre_save_hook=tbopt_helpers.publish.saving.before_saving"
-    command = [sys.executable, "-m", "jupyterlab", "--notebook-dir=.", hook, str(page)]
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--notebook-dir=.",
+        "--allow-root",
+        hook,
+        str(page),
+    ]
     os.execv(sys.executable, command)

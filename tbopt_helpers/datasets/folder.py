@@ -1,12 +1,12 @@
 """Put a dataset's files in a folder: all of them or none, and over nothing of the user's."""
 
 import os
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from .._base.errors import InputError
+from .._base.files import replacing
 from .sources import DATASETS, EDITION, is_recorded, read_record, write_record
 
 
@@ -82,11 +82,9 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
     made = [each for each in (folder, *folder.parents) if not each.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".tbopt-") as drafts:
-            for path in changed:
-                Path(drafts, path.name).write_bytes(files[path.name])
-            for path in changed:
-                os.replace(Path(drafts, path.name), path)
+        with ExitStack() as drafts:  # all are written before any takes its place
+            for path in reversed(changed):
+                drafts.enter_context(replacing(path)).write_bytes(files[path.name])
     except BaseException:
         for undo in [path.unlink for path in new] + [each.rmdir for each in made]:
             with suppress(OSError):

@@ -54,6 +54,10 @@ class DistrictMap:
     names: list[str] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A map that an earlier release pickled lacks the later fields."""
+        vars(self).update({"names": [], "warnings": []} | state)
+
     @cached_property
     def centres(self) -> np.ndarray:
         """Each row's centroid, in the plane of `shapes`."""

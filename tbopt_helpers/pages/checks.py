@@ -32,10 +32,7 @@ def check(
     if expected is not None:
         say(verdict(number, answer, rel, hint, expected))
         return
-    try:
-        ours = np.asarray(answer(), dtype=float).ravel()
-    except NameError:  # the table lacks what the solution needs
-        ours = np.empty(0)
+    ours = np.asarray(answer(), dtype=float).ravel()  # a misspelt name stops the build here
     marks = [_mark(number, value, rel) for value in ours] if np.isfinite(ours).all() else []
     text = "In the students' edition, this cell checks the answer."
     display({"text/plain": text}, metadata={"expected": " ".join(marks)}, raw=True)
@@ -66,7 +63,7 @@ def verdict(number: str, answer: Callable[[], object], rel: float, hint: str, ex
         values = []
     if len(values) != len(marks):
         wanted = "one number" if len(marks) == 1 else f"{len(marks)} numbers"
-        return f"**Not yet.** The check expects {wanted}, and your answer has another form. {hint}"
+        return f"**Not yet.** The check expects {wanted}, and your answer has another form."
 
     grades = [_grade(number, value, rel, mark) for value, mark in zip(values, marks, strict=True)]
     if set(grades) == {"right"}:

@@ -47,6 +47,10 @@ class Study:
     reading: Mapping[str, Any] = field(default_factory=dict)  # keywords for `read_districts`
     set_aside: tuple[str, ...] = ()  # columns of bounds, which the chapters set for themselves
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A study that the first release pickled lacks `reading`."""
+        vars(self).update({"reading": {}} | state)
+
     @cached_property
     def years(self) -> dict[int, pd.DataFrame]:
         """A table for each year in the files; empty if they have none, or say why unreadable."""

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.arrays import Array, Indices, Mask
-from .._base.errors import InputError, flag, some
+from .._base.errors import InputError, option, some
 from ..tables import check_table, labels
 from .model import counts, exclusions, public_centres, unfit
 
@@ -75,19 +75,23 @@ def fit_borders(
     from ..maps.geography import distances
 
     if not 0 < reach < np.inf:
-        raise InputError(f"--reach is a finite distance in km, zero or more, not {reach:g}")
-    unset = {"curve": "exponential", "by_age": False}
-    if given := [flag(name) for name, value in others.items() if np.any(value != unset.get(name))]:
         raise InputError(
-            f"--reach cannot be combined with {' or '.join(given)}: leave out one or the other. "
-            "It works with --total, --add, --minimum, --maximum, --integer and --public"
+            f"{option('reach')} is a finite distance in km, zero or more, not {reach:g}"
+        )
+    unset = {"curve": "exponential", "by_age": False}
+    if given := [
+        option(name) for name, value in others.items() if np.any(value != unset.get(name))
+    ]:
+        raise InputError(
+            f"{option('reach')} cannot be combined with {' or '.join(given)}: leave out one or the other. "
+            "It works with totals, bounds, whole hospitals and public centres"
         )
     table = check_table(table)
     patients, deaths, hospitals = counts(table)
     fixed = public_centres(table, public)
     if (blank := np.isnan(fixed)).any():
         raise InputError(
-            f"public_centres is empty for {some(labels(table)[blank])}. With --reach "
+            f"public_centres is empty for {some(labels(table)[blank])}. With a reach "
             "each district's centres serve the others too: fill it in, with 0 for none"
         )
     nowhere = np.full(len(table), not (hospitals + fixed).any())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.arrays import Array
-from .._base.errors import InputError, flag, some
+from .._base.errors import InputError, option, some
 from ..allocation.solver import LARGEST, SLACK, check_total
 from ..tables import labels
 from .borders import Borders
@@ -92,26 +92,28 @@ def find_total(
     needs, excess = (
         float(np.maximum(gap, 0).sum()) for gap in (limits.lower - today, today - limits.upper)
     )
-    also = ""
+    also = why = ""
     if max_moved is not None:  # what the bounds force beyond that limit must open or close outright
         moves = math.floor(max_moved + SLACK) if integer and max_moved < np.inf else max_moved
         if min(needs, excess) > moves:
-            also = f" with --max-moved {math.ceil(min(needs, excess))}"
+            also = f" with {option('max_moved', math.ceil(min(needs, excess)))}"
         else:
             least = max(least, now + needs - moves) if needs > moves else least
             most = min(most, now - excess + moves) if excess > moves else most
-    change = f"{_roundest(least, most, short) - now:.15g}"
+            if short and needs > moves:
+                why = f"Districts must gain {_figure(needs)}, and only {moves:g} may move. "
+    instead = "" if total is None else f" in place of {option('total')}"
     raise InputError(
         f"a total of {_figure(wanted)} hospitals is impossible{causes and ' under '}{causes}: the "
-        f"feasible range is {span}, and there are {_figure(now)} today. "
-        f"Give --add {change}{also}{'' if total is None else ' in place of --total'}"
+        f"feasible range is {span}, and there are {_figure(now)} today. {why}"
+        f"Give {option('add', _roundest(least, most, short) - now)}{also}{instead}"
         f"{causes and ', or relax the bounds'}"
     )
 
 
 def _bound(model: Model | Borders, name: str, given: Bound) -> tuple[Array, str, list[str]]:
     """One bound for the districts that may host, what to call it, and notes on it."""
-    table, off = model.table, f"{flag(name)} {UNBOUNDED[name]:g}"
+    table, off = model.table, option(name, UNBOUNDED[name])
     bound, called, notes = given, _named(name, given), []
     if (
         name in table
@@ -135,9 +137,7 @@ def _bound(model: Model | Borders, name: str, given: Bound) -> tuple[Array, str,
 
 
 def _named(name: str, bound: Bound) -> str:
-    if isinstance(bound, int | float):
-        return f"{flag(name)} {bound:g}"
-    return f"{flag(name)} {bound}" if isinstance(bound, str) else flag(name)
+    return option(name, bound if isinstance(bound, int | float | str) else None)
 
 
 def _roundest(least: float, most: float, lowest: bool) -> float:

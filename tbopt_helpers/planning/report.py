@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.errors import some
+from .._base.errors import option, some
 from ..tables import labels
 from .outcome import Outcome
 
@@ -44,7 +44,7 @@ def warning(plan: Outcome) -> str:
     bounded = plan.table.filter(["minimum", "maximum"]).notna().to_numpy().any()
     # Under a reach, or against the table's own bounds, the flag would do more than it says.
     helps = room and not (plan.reach or bounded)
-    mend = " Use --minimum 1 to keep one in each." if helps else ""
+    mend = f" Use {option('minimum', 1)} to keep one in each." if helps else ""
     return (
         f"Warning: the plan leaves {_count(plan.emptied)} with no hospital: "
         f"{_some(plan.emptied)}.{mend}"

@@ -13,6 +13,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from .._base.errors import InputError
+from .._base.files import write_whole
 
 MANIFEST = ".tbopt-files.json"
 _ELSEWHERE = "choose another folder with --out"
@@ -75,17 +76,6 @@ def update_folder(out: Path, site: Path) -> None:
         ) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _write_list(out: Path, files: dict[str, list[str]]) -> None:

@@ -20,7 +20,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from .folder import write_whole
+from .._base.files import write_whole
+from .pairs import check_pair
 from .runs import WATCH, LastRun
 from .saving import tidy
 from .toc import notebook_name
@@ -71,7 +72,7 @@ def execute(
     last, started = LastRun(source, notebook, settings), time.time()
     if not (reuse and last.restore()):
         try:
-            opened = _run(notebook, settings, time_limit, stop or threading.Event())
+            opened = _run(notebook, source.parent, settings, time_limit, stop or threading.Event())
         except (RuntimeError, CellExecutionError, CellTimeoutError) as error:
             raise BuildError(f"{source.name} {_what_happened(error, time_limit)}") from None
         last.keep(opened, started)
@@ -80,9 +81,16 @@ def execute(
 
 
 def _run(
-    notebook: NotebookNode, settings: Mapping[str, str], time_limit: int, stop: threading.Event
+    notebook: NotebookNode,
+    folder: Path,
+    settings: Mapping[str, str],
+    time_limit: int,
+    stop: threading.Event,
 ) -> list[str]:
-    """Fill in the notebook's outputs, and return the files that its kernel opened."""
+    """Fill in the notebook's outputs, and return the files that its kernel opened.
+
+    It runs in the page's own `folder`, as it would in JupyterLab.
+    """
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("TBOPT_")}
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = _Client(
@@ -101,7 +109,7 @@ def _run(
         socket = os.path.join(scratch, "k")
         if os.name == "posix" and len(os.fsencode(socket)) < _LONGEST_SOCKET:
             manager.transport, manager.ip = "ipc", socket  # so kernels never race for a port
-        with client.setup_kernel(cleanup_kc=True, env=environment, cwd=scratch, stderr=DEVNULL):
+        with client.setup_kernel(cleanup_kc=True, env=environment, cwd=folder, stderr=DEVNULL):
             client.execute()
         return [json.loads(line) for line in Path(scratch, "opened").read_bytes().splitlines()]
 
@@ -123,6 +131,8 @@ def execute_all(
     root: Path, settings: Mapping[str, str], progress: Progress, time_limit: int = CELL_SECONDS
 ) -> None:
     """Bring every page up to date, a few at a time. If all ran, write them under `root`."""
+    for page in sources():
+        check_pair(page)
     waiting = sorted(sources(), key=lambda page: -page.stat().st_size)  # the short ones end the run
     done, start, stop = {}, time.monotonic(), threading.Event()
     pool = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, 4))  # a starting kernel often waits

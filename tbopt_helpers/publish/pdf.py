@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .folder import write_whole
+from .._base.files import write_whole
 from .notebooks import BuildError, execute_all
 from .site import BUILT, copy_prose, run_sphinx, scratch_folder
 from .toc import pages

@@ -6,14 +6,16 @@ the branch to which .github/workflows/pages.yml pushes the site.
 """
 
 import re
+import subprocess
 from pathlib import Path
 
 import yaml
 
 from .._base.errors import InputError
+from .._base.paths import ROOT
 
 GITHUB = "https://github.com/"  # Colab opens no other host's files
-_ON_GITHUB = r"https://github\.com/[\w.-]+/[\w.-]+"
+_ON_GITHUB = r"https://github\.com/([\w.-]+)/([\w.-]+?)(\.git)?"
 _ELSEWHERE = r"(https?|file)://(?!(www\.)?github\.com)[\w.:%~+/-]+"  # no @, so no password
 _LAUNCH = {
     "colab_url": "https://colab.research.google.com",
@@ -44,6 +46,23 @@ def link(config: Path, url: str) -> None:
     config.write_text(yaml.safe_dump(settings), encoding="utf-8")
 
 
+def site_address(url: str) -> str:
+    """Where GitHub Pages serves a repository's site; empty for another host."""
+    found = re.fullmatch(f"{_ON_GITHUB}/?", url)
+    return f"https://{found[1]}.github.io/{found[2]}" if found else ""
+
+
+def requirement(url: str) -> str:
+    """The package as pip names it, at this very commit, lest new notebooks meet an old package."""
+    if not (ROOT / ".git").exists():  # an installed package does not know its commit
+        return f"git+{url}"
+    commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True)
+    return f"git+{url}@{commit.strip()}"
+
+
 def binder_files(url: str) -> dict[str, str]:
     """What Binder reads to install the package once, and not at every launch."""
-    return {"binder/requirements.txt": f"git+{url}\n", "binder/runtime.txt": "python-3.12\n"}
+    return {
+        "binder/requirements.txt": f"{requirement(url)}\n",
+        "binder/runtime.txt": "python-3.12\n",
+    }

@@ -17,13 +17,13 @@ from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
 
+from .._base.files import write_whole
 from .._base.paths import ROOT
-from .folder import write_whole
 
 # Run in each kernel before its first cell, to list the files that it opens or tries to.
 WATCH = """
 import json, os, sys
-log = open("opened", "w", buffering=1)
+log = open(os.path.join(os.environ["TMPDIR"], "opened"), "w", buffering=1)
 def note(event, details):
     if event == "open" and not isinstance(details[0], int):
         log.write(json.dumps(os.path.abspath(os.fsdecode(details[0]))) + "\\n")
@@ -46,15 +46,22 @@ def companions(path: Path) -> list[Path]:
     ]
 
 
+def files_in(folder: Path) -> list[Path]:
+    """Every file below a folder, but for the hidden ones that editors leave."""
+    found = (path for path in sorted(folder.rglob("*")) if path.is_file())
+    return [path for path in found if "/." not in f"/{path.relative_to(folder).as_posix()}"]
+
+
 class LastRun:
     """The last run of one page with given settings. Where none can be kept, none is found."""
 
     def __init__(self, source: Path, notebook: NotebookNode, settings: Mapping[str, str]) -> None:
         self.notebook = notebook
         self.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-        # GDAL opens maps unseen by Python, so the reader's files always count.
+        # GDAL opens maps unseen by Python, so the reader's files always count, and all of data/.
         given = filter(None, settings.get("TBOPT_DATA", "").split(os.pathsep))
         self.data = [str(each) for name in given for each in companions(Path(name))]
+        self.data += map(str, files_in(ROOT / "data"))
         code = [(cell.source, cell.metadata.get("tags")) for cell in self.cells]
         versions = sorted({info.name for up in sys.path for info in Path(up).glob("*-info")})
         self.key = _hash(code, self.data, sys.version, versions)

@@ -6,6 +6,7 @@ from typing import Any
 
 from nbformat import from_dict
 
+from .pairs import stamp
 from .toc import sources
 
 _PROMPTS = {"code_prompt_show": "Show worked code", "code_prompt_hide": "Hide worked code"}
@@ -14,6 +15,7 @@ _PROMPTS = {"code_prompt_show": "Show worked code", "code_prompt_hide": "Hide wo
 def tidy(notebook: dict[str, Any]) -> None:
     """Fold cells as their tags ask, and drop whatever differs between sessions and machines."""
     notebook["metadata"]["jupytext"] = {"formats": "ipynb,py:percent"}
+    notebook["metadata"]["tbopt_stamp"] = stamp(notebook)
     notebook["metadata"].get("language_info", {}).pop("version", None)
     for number, cell in enumerate(notebook["cells"]):
         cell["id"] = f"cell-{number}"

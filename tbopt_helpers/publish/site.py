@@ -3,7 +3,6 @@
 import errno
 import math
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,14 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError
+from .._base.files import write_whole
 from .._base.paths import ROOT
 from ..pages.study import Study, read_study
 from .course import write_zip
 from .course.alone import lone_notebooks
 from .course.chapter import drop_solutions
+from .course.contents import assets
 from .course.start import chapters
 from .downloads import COURSE_ZIP, write_twins
-from .folder import check_folder, update_folder, write_whole
+from .folder import check_folder, update_folder
 from .notebooks import CELL_SECONDS, BuildError, Progress, execute_all
 from .repository import binder_files, check_address, link
 
@@ -70,7 +71,7 @@ def scratch_folder() -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="tbopt-", ignore_cleanup_errors=True) as scratch:
             yield Path(scratch)
     except (OSError, BuildError) as error:
-        # Kernels, Sphinx and copytree pass on the cause only as text.
+        # Kernels and Sphinx pass on the cause only as text.
         causes = map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.ENAMETOOLONG))
         if not (cause := next((cause for cause in causes if cause in str(error)), None)):
             raise
@@ -81,12 +82,8 @@ def scratch_folder() -> Iterator[Path]:
 
 def copy_prose(folder: Path) -> None:
     """Copy all that the site is built from, but for the notebooks."""
-    skipped = shutil.ignore_patterns("*.py", "*.ipynb", ".*", "__pycache__")
-    shutil.copytree(ROOT / "book", folder / "book", ignore=skipped, copy_function=shutil.copyfile)
-    for inner, _, _ in os.walk(folder / "book"):  # an installed book's folders may be read-only
-        os.chmod(inner, 0o755)
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copyfile(ROOT / name, folder / name)
+    for path in [ROOT / "_config.yml", ROOT / "_toc.yml", *assets("book"), *assets("notebooks")]:
+        write_whole(folder / path.relative_to(ROOT), path.read_bytes())
 
 
 def render(folder: Path, study: Study, solutions: bool, repository: str) -> None:

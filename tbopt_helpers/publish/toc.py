@@ -23,7 +23,8 @@ def pages() -> list[str]:
 
 def sources() -> list[Path]:
     """The editable half of every page that is a paired notebook."""
-    return [path for name in pages() if (path := ROOT / f"{name}.py").is_file()]
+    paths = [ROOT / f"{name}.py" for name in pages()]
+    return [path for path in paths if path.is_file() or path.with_suffix(".ipynb").is_file()]
 
 
 def notebook_name(source: Path) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .._base.errors import InputError
+from .._base.files import replacing
 from .formulas import guard
 from .schema import NAMES
 
@@ -41,7 +42,6 @@ def write_table(frame: pd.DataFrame, path: str | Path, inputs: Iterable[str | Pa
     if writer is _write_xlsx and len(frame) >= EXCEL_ROWS:
         raise InputError(f"Cannot write {path}: a sheet holds {EXCEL_ROWS:,} rows. Use .csv.")
     target = Path(os.path.realpath(os.path.expanduser(path)))
-    draft = target.with_name(f".tbopt-{os.urandom(6).hex()}.tmp")
     try:
         if target.exists():
             if not target.is_file():
@@ -51,14 +51,8 @@ def write_table(frame: pd.DataFrame, path: str | Path, inputs: Iterable[str | Pa
                 raise InputError(f"Cannot write {path}: it is an input. Choose another name.")
             if not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
                 raise InputError(f"Cannot write {path}: it is read-only. Choose another name.")
-        draft.touch(exist_ok=False)
-        try:
+        with replacing(target) as draft:
             writer(frame, draft)
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            os.replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
     except (FileNotFoundError, NotADirectoryError):
         message = f"Cannot write {path}: its folder does not exist. Create it first."
         raise InputError(message) from None

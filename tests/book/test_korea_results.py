@@ -40,9 +40,9 @@ def five_slopes(table):
     return np.array([tb.scaling(rho, y).exponent for y in values])
 
 
-def of_unseen_years(real):
+def of_unseen_years(file):
     """Chapter 10's figure, with none of the chapter's code."""
-    years, figures = pd.read_csv(real / "korea_years.csv", index_col="code"), {}
+    years, figures = pd.read_csv(file, index_col="code"), {}
     for year, table in years.query("hospitals > 0").groupby("year"):
         others = years[years.year != year].groupby("code")[COUNTS].sum().loc[table.index]
         n, d, h = table[COUNTS].to_numpy().T
@@ -56,14 +56,41 @@ def of_unseen_years(real):
     return figures
 
 
-def of_the_estimate(real):
+def of_the_estimate(one_year, nine_years):
     """How far the results of 2014 depend on the estimated patients."""
-    table, years = (pd.read_csv(real / f"korea_{name}.csv") for name in ("2014", "years"))
-    table = table.set_index("code")
+    table, years = pd.read_csv(one_year, index_col="code"), pd.read_csv(nine_years)
     province = table.groupby("region")
     per_head = province.patients.transform("sum") / province.population.transform("sum")
-    by_year = years.join(table.area_km2, "code").groupby("year").apply(correlation)
+    years = years.drop(columns="area_km2", errors="ignore").join(table.area_km2, "code")
+    by_year = years.groupby("year").apply(correlation)
 
+    _, deaths, hospitals = table.loc[SONGPA, COUNTS]
+    implied = brentq(lambda n: n * np.log(n / deaths) / hospitals - 2646, 100, 5000)
+    ours, theirs = five_slopes(table), [paper[key].value for key in SLOPES]
+    closed = 100 * (ours - five_slopes(with_patients(table, SONGPA, implied))) / (ours - theirs)
+    return {
+        "minimum_by_population": optimum(
+            table.assign(patients=(per_head * table.population).round())
+        ),
+        "minimum_halved": optimum(table.assign(patients=table.patients / 2)),
+        "minimum_doubled": optimum(table.assign(patients=table.patients * 2)),
+        "r_jung_gu": correlation(with_patients(table, JUNG_GU, 176)),
+        "songpa_implied": round(implied, -1),
+        "songpa_closes_least": closed.min(),
+        "songpa_closes_most": closed.max(),
+        "r_rank": correlation(table, "spearman"),
+        "r_least": by_year.min(),
+        "r_most": by_year.max(),
+    }
+
+
+def with_patients(table, code, patients):
+    return table.assign(patients=table.patients.mask(table.index == code, patients))
+
+
+def of_the_counted(real):
+    """The figures that need the follow-up's counted patients, which cannot be fetched."""
+    table = pd.read_csv(real / "korea_2014.csv", index_col="code")
     # The 50 counted districts have English names and no codes. The map has both.
     counted = tb.read_districts(real / "korea_2014_50.csv")
     features = json.loads((real / "korea_boundaries_2013.geojson").read_bytes())["features"]
@@ -79,25 +106,8 @@ def of_the_estimate(real):
     songpa = (counted.district == "Songpa").to_numpy()
     assert counted.patients[songpa].item() == 394 and table.patients[JUNG_GU] == 73
     assert mixed.patients[JUNG_GU] == 176  # these three are typed into the scoreboard
-
-    def with_patients(code, patients):
-        return table.assign(patients=table.patients.mask(table.index == code, patients))
-
-    _, deaths, hospitals = table.loc[SONGPA, COUNTS]
-    implied = brentq(lambda n: n * np.log(n / deaths) / hospitals - 2646, 100, 5000)
-    ours, theirs = five_slopes(table), [paper[key].value for key in SLOPES]
-    closed = 100 * (ours - five_slopes(with_patients(SONGPA, implied))) / (ours - theirs)
     return {
         "minimum_counted": optimum(mixed),
-        "r_jung_gu": correlation(with_patients(JUNG_GU, 176)),
-        "songpa_implied": round(implied, -1),
-        "songpa_closes_least": closed.min(),
-        "songpa_closes_most": closed.max(),
-        "minimum_by_population": optimum(
-            table.assign(patients=(per_head * table.population).round())
-        ),
-        "minimum_halved": optimum(table.assign(patients=table.patients / 2)),
-        "minimum_doubled": optimum(table.assign(patients=table.patients * 2)),
         "counted_districts": len(counted),
         "counted_deaths": counted.deaths.sum(),
         "counted_error": errors.median(),
@@ -108,15 +118,12 @@ def of_the_estimate(real):
             counted.patients * np.log(counted.patients / counted.deaths) / counted.hospitals
         )[songpa].item(),
         "r_counted": correlation(mixed),
-        "r_rank": correlation(table, "spearman"),
-        "r_least": by_year.min(),
-        "r_most": by_year.max(),
     }
 
 
-def of_nine_years(real):
+def of_nine_years(file):
     """Chapter 12's figures, from the long table and with none of the chapter's code."""
-    years = pd.read_csv(real / "korea_years.csv")
+    years = pd.read_csv(file)
     n, d, h = (years.pivot(index="year", columns="code", values=name) for name in COUNTS)
     found = tb.estimate_effect(n, d, h)
     province = years.groupby(["year", "region"])
@@ -188,25 +195,36 @@ def of_nine_years(real):
     return figures
 
 
-def test_the_quoted_figures_follow_from_the_real_tables(real):
-    figures = of_the_estimate(real) | of_nine_years(real) | of_unseen_years(real)
-    assert {*figures, *FROM_A_TABLE} == set(korea)
+def assert_quoted(figures):
     for key, value in figures.items():
         decimals = len(korea[key].printed.split()[0].rstrip("%").partition(".")[2])
         assert round(value, decimals) == korea[key].value, key
+
+
+def test_the_figures_of_the_counted_districts(real):
+    assert_quoted(figures := of_the_counted(real))
+    assert set(figures) == {key for key in korea if "counted" in key} | {"songpa_gain"}
+
+
+def test_the_quoted_figures_follow_from_koreas_tables(korea_files):
+    years = korea_files[1]
+    assert_quoted(
+        figures := of_the_estimate(*korea_files) | of_nine_years(years) | of_unseen_years(years)
+    )
+    rest = {key for key in korea if "counted" not in key} - {"songpa_gain"}
+    assert {*figures, *FROM_A_TABLE} == rest
 
     # These were also found by a separate Poisson regression and a separate optimiser.
     assert [
         figures[key] for key in ("effect", "effect_error", "effect_clustered")
     ] == pytest.approx([0.0063, 0.0146, 0.0228], abs=1e-4)
     reference = {"gained_model": 211.3, "lost_model": 903.3, "minimum_halved": 1472.2}
-    reference |= {"counted_minimum": 533.6, "counted_minimum_estimated": 521.7}
     assert {key: figures[key] for key in reference} == pytest.approx(reference, abs=0.05)
 
 
 @pytest.mark.slow
-def test_the_korean_column_is_what_the_scoreboard_finds_on_korea(real):
-    page = execute(ROOT / "book" / "scoreboard.py", {"TBOPT_DATA": str(real / "korea_2014.csv")})
+def test_the_korean_column_is_what_the_scoreboard_finds_on_korea(korea_files):
+    page = execute(ROOT / "book" / "scoreboard.py", {"TBOPT_DATA": str(korea_files[0])})
     assert (
         "This table has the paper's deaths and hospitals" in page
         and "<small>Revised since" not in page

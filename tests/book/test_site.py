@@ -93,8 +93,10 @@ def test_a_page_is_whole_on_a_phone(browser, site, name):
             "summary[aria-label], .theme-switch-button [title], .search-button-field[aria-label]"
         )
         assert page.locator(mislabelled).count() == 0  # axe: a name must hold the visible words
-        if name == "book/scoreboard":  # every status
+        if name in ("book/opening", "book/scoreboard"):  # every digit
             assert outside(page, "article :is(td, th)") == []
+        if name == "book/opening":  # its picture is on the first screen
+            assert page.locator("article img").first.bounding_box()["y"] < 400
         if name == "book/teaching":  # all the homework
             assert outside(page, "article a[href*='#ex-']") == []
         if page.locator("mjx-labels").count():

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -158,3 +159,9 @@ def test_a_refusal_comes_after_the_warning_that_explains_it(command, tmp_path, c
     assert main([*command.split(), str(table)]) == 2
     warning, refusal = capsys.readouterr().err.splitlines()
     assert "deaths=new deaths" in warning and refusal.startswith("tbopt: error: t.csv")
+
+
+def test_the_version_is_that_of_the_installed_package(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"tbopt {metadata.version('tbopt')}\n"

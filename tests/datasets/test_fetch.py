@@ -8,6 +8,7 @@ import time
 import zipfile
 from email.utils import formatdate
 from functools import partial
+from hashlib import sha256
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
@@ -25,9 +26,26 @@ from tbopt_helpers.maps import read_map
 from tbopt_helpers.pages import load_study
 from tbopt_helpers.tables import labels, read_districts, write_table
 
+TOY = b'{"type": "FeatureCollection", "features": []}'
+
 
 @pytest.fixture
-def server(upstream, tmp_path, monkeypatch):
+def published(request, tmp_path_factory, monkeypatch):
+    """The real files for a test that asks for them, and else a toy in place of each."""
+    if "upstream" in request.fixturenames:
+        return request.getfixturevalue("upstream")
+    toys = tmp_path_factory.mktemp("toys")
+    names = download.REGISTRY.read_text().split()[::2]
+    for name in names:
+        (toys / name).parent.mkdir(parents=True, exist_ok=True)
+        (toys / name).write_bytes(TOY)
+    (toys / "registry").write_text("".join(f"{n} {sha256(TOY).hexdigest()}\n" for n in names))
+    monkeypatch.setattr(download, "REGISTRY", toys / "registry")
+    return toys
+
+
+@pytest.fixture
+def server(published, tmp_path, monkeypatch):
     """A mirror that counts its requests, and first makes the mistakes listed in `faults`."""
     state = SimpleNamespace(faults=[], requests=0, pauses=[])
 
@@ -54,7 +72,7 @@ def server(upstream, tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(download, "time", SimpleNamespace(sleep=state.pauses.append))
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=upstream)) as served:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=published)) as served:
         threading.Thread(target=served.serve_forever, args=[0.01], daemon=True).start()
         monkeypatch.setenv("TBOPT_MIRROR", f"http://127.0.0.1:{served.server_port}")
         monkeypatch.setenv("TBOPT_CACHE", str(tmp_path / "cache"))
@@ -77,7 +95,9 @@ def test_the_registry_is_the_upstream_manifest(upstream):
     ("name", "level", "respelt"),
     [("brazil", "microregions", 0), ("brazil-municipalities", "municipalities", 40)],
 )
-def test_brazils_tables_are_the_reference(server, real, monkeypatch, name, level, respelt):
+def test_brazils_tables_are_the_reference(
+    server, upstream, real, monkeypatch, name, level, respelt
+):
     monkeypatch.setattr(brazil, "outlines", lambda *_: "")  # slow, and tested below
     got = pd.read_csv(fetch(name)[0])
     expected = pd.read_csv(real / f"brazil_{level}.csv")
@@ -88,7 +108,7 @@ def test_brazils_tables_are_the_reference(server, real, monkeypatch, name, level
 
 
 @pytest.mark.slow
-def test_koreas_tables_are_the_reference_in_english(server, real, capsys):
+def test_koreas_tables_are_the_reference_in_english(server, upstream, real, capsys):
     assert cli.main(["fetch", "korea"]) == 0
     printed = capsys.readouterr()
     one_year, years, boundaries, record = map(Path, printed.out.splitlines())
@@ -129,7 +149,7 @@ def test_koreas_tables_are_the_reference_in_english(server, real, capsys):
     ("name", "rows", "landless", "megabytes"),
     [("brazil", 557, 0, 1), ("brazil-municipalities", 5568, 6, 3)],
 )
-def test_brazils_boundaries_are_whole_and_small(server, name, rows, landless, megabytes):
+def test_brazils_boundaries_are_whole_and_small(server, upstream, name, rows, landless, megabytes):
     csv, geojson, _ = fetch(name)
     table = read_districts(csv)
     assert len(table) == rows and {"latitude", "longitude"} <= set(table)
@@ -149,12 +169,12 @@ def test_brazils_boundaries_are_whole_and_small(server, name, rows, landless, me
     assert len(credits([csv])) == 5 and len(credits([csv, geojson])) == 6
 
 
-def test_koreas_map_comes_unchanged_and_then_needs_no_server(server, real, tmp_path, capsys):
+def test_koreas_map_comes_unchanged_and_then_needs_no_server(server, tmp_path, capsys):
     assert cli.main(["fetch", "korea-map"]) == 0
     path, record = (tmp_path / line for line in capsys.readouterr().out.splitlines())
-    assert path.read_bytes() == (real / "korea_boundaries_2013.geojson").read_bytes()
+    assert path.read_bytes() == TOY
     assert written(tmp_path / "fetched") == ["korea-map.geojson", "korea-map.sources.md"]
-    (line,) = credits([path, real / "korea_2014_50.csv", tmp_path / "absent.csv"])
+    (line,) = credits([path, Path(__file__), tmp_path / "absent.csv"])
     assert "free to share or remix" in line and line in record.read_text()
 
     assert cli.main(["fetch", "korea-map", "--out", "deep/er"]) == 0  # from the cache
@@ -257,13 +277,13 @@ def test_a_users_file_is_never_replaced(server, tmp_path, name, edited):
     assert credits(fetch("korea-map", "."))
 
 
-def test_an_untouched_older_edition_is_replaced(server, real, monkeypatch):
+def test_an_untouched_older_edition_is_replaced(server, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sources, "EDITION", "Edition 0.")
         patch.setattr(folder, "_make", lambda *_: (b"old",))
         assert fetch("korea-map")[0].read_bytes() == b"old"
     new = fetch("korea-map")[0].read_bytes()
-    assert new == (real / "korea_boundaries_2013.geojson").read_bytes()
+    assert new == TOY
 
 
 def test_bad_folders_and_names_are_refused(server, tmp_path, monkeypatch):
@@ -277,7 +297,7 @@ def test_bad_folders_and_names_are_refused(server, tmp_path, monkeypatch):
         fetch("korea-map")
 
 
-def test_koreas_map_fits_the_zip_from_dryad(server, real, tmp_path):
+def test_koreas_map_fits_the_zip_from_dryad(server, upstream, real, tmp_path):
     with zipfile.ZipFile(tmp_path / "dryad.zip", "w") as archive:
         for year in (2014, 2022):
             archive.write(real / f"korea_{year}_50.csv", f"sigungu_nd_age_{year}.csv")

@@ -69,6 +69,20 @@ def test_the_travel_distance_is_recovered_with_an_honest_error():
     assert np.mean([fit.error for fit in fits]) == pytest.approx(scatter, rel=0.15)
 
 
+def test_the_prior_by_hand():
+    """Rates of 0.1 and 0.3 scatter 12.5 times as much as chance, so ν + 1 = 99 / 11.5."""
+    assert tb.beta_prior([100, 100], [10, 30]) == pytest.approx((0.2, 99 / 11.5 - 1))
+
+
+def test_a_lag_is_matched_by_position_with_a_warning():
+    series = pd.Series([0, 1, 3, 2, 5], range(2010, 2015))
+    with pytest.warns(UserWarning, match="by position"):
+        lagged = tb.correlation(series.iloc[:-1], series.iloc[1:])
+    assert lagged.r == pytest.approx(np.corrcoef([0, 1, 3, 2], [1, 3, 2, 5])[0, 1])
+    with pytest.raises(tb.InputError, match="do not match"):
+        tb.correlation(series, series.rename({2014: 2020}))
+
+
 def test_the_prior_is_recovered_and_shrinking_helps():
     rng = np.random.default_rng(0)
     patients, truth = rng.integers(20, 400, 4000) * 1.0, rng.beta(10, 190, 4000)

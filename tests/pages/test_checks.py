@@ -79,6 +79,16 @@ def test_a_check_keeps_its_tolerance_at_any_scale(monkeypatch):
             assert ("**Right" in words) == right
 
 
-def test_a_check_whose_solution_could_not_run_says_so(monkeypatch):
-    expected = recorded(monkeypatch, lambda: price)  # noqa: F821
+def test_a_misspelt_name_in_a_check_is_an_error(monkeypatch):
+    with pytest.raises(NameError, match="price"):
+        recorded(monkeypatch, lambda: price)  # noqa: F821
+
+
+def test_a_check_whose_solution_has_no_number_says_so(monkeypatch):
+    expected = recorded(monkeypatch, lambda: np.nan)
     assert "nothing to check" in checks.verdict("1.2", lambda: 1, 1e-3, "", expected)
+
+
+def test_an_answer_of_another_form_gets_no_hint_about_method(monkeypatch):
+    said = checks.verdict("1.2", lambda: [1, 2], 1e-3, "Hint.", recorded(monkeypatch, lambda: 1))
+    assert "expects one number" in said and "Hint." not in said

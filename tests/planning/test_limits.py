@@ -31,7 +31,7 @@ def test_a_column_binds_unless_it_is_set_aside(table, run, column, values, off):
     table[column] = values
     plan = tb.optimize(table)
     assert plan.table["hospitals_optimal"].tolist() == pytest.approx([2.5, 1.5, 0])
-    assert len(plan.notes) == 1 and f"--{column} {off} sets it aside" in plan.notes[0]
+    assert len(plan.notes) == 1 and f"{column}={off} sets it aside" in plan.notes[0]
     assert tb.optimize(table, **{column: float(off)}).deaths_after == pytest.approx(100)
     table.to_csv("t.csv", index=False)
     _, out, err = run("")
@@ -80,3 +80,10 @@ def test_an_impossible_column_is_named(table, run):
     status, _, err = run("")
     assert status == 2 and "column 'minimum' (which --minimum 0 sets aside)" in err
     assert run("--add 2")[0] == run("--minimum 0")[0] == 0
+
+
+def test_in_python_the_mend_is_a_keyword_and_its_number_is_explained(table):
+    rules = {"minimum": {"A": 7}, "max_moved": 1}
+    with pytest.raises(tb.InputError, match="gain 5, and only 1 may move. Give add=4,") as seen:
+        tb.optimize(table, **rules)
+    assert "--" not in str(seen.value) and tb.optimize(table, add=4, **rules).hospitals_moved == 1

@@ -71,7 +71,7 @@ def test_every_link_in_the_edition_leads_to_a_file_in_it(unpacked):
 def test_a_lone_chapter_says_what_to_install(tmp_path):
     command = [sys.executable, "-I", "-S", "-c", guard_cell().source]  # with no packages at all
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert "pip install -r requirements.txt" in result.stderr.splitlines()[-1]
+    assert re.search("move it back.*tbopt-course.zip", result.stderr.splitlines()[-1])
 
 
 def test_a_students_work_is_never_overwritten(tmp_path, monkeypatch, capsys):
@@ -98,9 +98,9 @@ def test_a_strangers_file_stops_the_course_before_it_starts(tmp_path, capsys):
 
 def test_the_zip_carries_the_pins_and_says_what_they_cost(unpacked):
     assert (unpacked / "constraints.txt").read_bytes() == (ROOT / "constraints.txt").read_bytes()
-    assert (unpacked / "requirements.txt").read_text().startswith("-c constraints.txt\n")
+    assert (unpacked / "requirements.txt").read_text().startswith("--prefer-binary\n")
     advice = (unpacked / "README.md").read_text("utf-8")
-    assert all(words in advice for words in ("about 1 GB", "Intel Macs", "3.15", "may differ"))
+    assert all(words in advice for words in ("about 1 GB", "-c constraints.txt", "may differ"))
 
 
 def test_a_zip_replaces_only_an_untouched_one_of_ours(tmp_path, monkeypatch, capsys):

@@ -92,8 +92,9 @@ def test_the_buttons_have_the_services_forms_and_open_the_students_notebook(host
     }
     assert page.select_one("a.btn-source-repository-button")["href"] == ADDRESS
     code = [cell for cell in nbformat.read(hosted / path, 4).cells if cell.cell_type == "code"]
-    assert f"'git+{ADDRESS}.git'" in code[0].source
-    assert (hosted / "binder" / "requirements.txt").read_text() == f"git+{ADDRESS}.git\n"
+    commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True).strip()
+    assert f"'git+{ADDRESS}.git@{commit}'" in code[0].source
+    assert (hosted / "binder" / "requirements.txt").read_text() == f"git+{ADDRESS}.git@{commit}\n"
 
 
 @pytest.mark.parametrize("url", ["file:///srv/tbopt.git", "https://git.example.org:8443/a/b/c/"])
@@ -135,8 +136,33 @@ def test_a_lone_notebook_carries_the_readers_data_unless_it_is_large(tmp_path, m
     assert "load_study('own-data/clean.csv')" in text and "b64decode" not in text
 
 
-def test_the_workflow_fits_its_schema():
-    flags = ["--builtin-schema", "github-workflows", str(WORKFLOW)]
+@pytest.mark.parametrize(
+    ("address", "start"),
+    [("", "04_optimum.ipynb#"), (f"{ADDRESS}.git", "https://some-one.github.io/tb.opt/")],
+)
+def test_a_lone_notebook_links_only_to_itself_or_to_the_site(address, start, monkeypatch):
+    keep_only(monkeypatch, "04_optimum")
+    (text,) = alone.lone_notebooks(ROOT, load_study(), address).values()
+    links = re.findall(r"\]\(([^()\s]+)\)", text)
+    assert len(links) > 3 and all(link.startswith(start) for link in links)
+    assert not address or f"{start}book/references.html" in links
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the workflow's steps are for bash")
+@pytest.mark.parametrize(("gh", "source"), [("echo workflow", "workflow"), ("false", "off")])
+def test_with_pages_switched_off_nothing_is_published_and_nothing_fails(tmp_path, gh, source):
+    workflow = yaml.safe_load(WORKFLOW.read_text())
+    look, publish = workflow["jobs"].values()
+    script = f"gh() {{ {gh}; }}\n{look['steps'][0]['run']}"
+    subprocess.run(["bash", "-ec", script], env={"GITHUB_OUTPUT": tmp_path / "out"}, check=True)
+    assert (tmp_path / "out").read_text() == f"source={source}\n"
+    assert publish["if"] == "needs.look.outputs.source == 'workflow'"
+    assert "concurrency" in publish and "concurrency" not in workflow
+
+
+@pytest.mark.parametrize("name", ["pages.yml", "tests.yml"])
+def test_a_workflow_fits_its_schema(name):
+    flags = ["--builtin-schema", "github-workflows", str(WORKFLOW.with_name(name))]
     result = CliRunner().invoke(check_jsonschema.main, flags)
     assert result.exit_code == 0 and "validation done" in result.output, result.output
 

@@ -5,6 +5,8 @@ Installing is most of the cost, so the tests share one new environment, and run 
 
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -19,7 +21,9 @@ from tbopt_helpers.publish.course.alone import lone_notebooks
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.skipif(not os.environ.get("CI"), reason="this downloads packages: set CI=true"),
+    pytest.mark.skipif(
+        not os.environ.get("TBOPT_STRICT"), reason="this downloads packages: set TBOPT_STRICT"
+    ),
 ]
 
 
@@ -77,7 +81,8 @@ def test_a_notebook_installs_the_package_which_builds_a_site_whose_zip_runs(mach
     machine.run("pip", "uninstall", "--yes", "tbopt", "jupyter-book", "sphinx", "myst-nb")
     shutil.rmtree(package, ignore_errors=True)  # pip leaves numba's compiled loops there
     course = tmp_path / "tbopt-course"
-    machine.run("pip", "install", "--quiet", "-r", "requirements.txt", cwd=course)
+    install = re.search("(?m)^pip install (.*)", (course / "README.md").read_text())[1]
+    machine.run("pip", "install", "--quiet", *shlex.split(install), cwd=course)
     assert not machine.has_the_package()
     (numpy,) = (pin for pin in machine.run("pip", "freeze").split() if pin.startswith("numpy=="))
     assert numpy in (ROOT / "constraints.txt").read_text().split()

@@ -190,7 +190,7 @@ def test_files_are_not_moved_out_of_a_private_folder(out, tmp_path, monkeypatch)
 
 
 def test_a_full_temporary_folder_gives_one_line(out, capsys, monkeypatch):
-    fail_at(monkeypatch, shutil, "copyfile", 2, full_disk())
+    fail_at(monkeypatch, Path, "write_bytes", 2, full_disk())
     message = complaint(capsys, out, 1)
     assert full_disk().strerror in message and len(message) < 200
 

@@ -4,14 +4,15 @@ import json
 import os
 import py_compile
 import sys
+import sysconfig
 from contextlib import contextmanager
 
 import jupytext
 import pytest
 
+from tbopt_helpers._base.paths import STANDIN_MAP
 from tbopt_helpers.pages import load_study
-from tbopt_helpers.publish import __main__ as chores
-from tbopt_helpers.publish import notebooks, runs, site
+from tbopt_helpers.publish import notebooks, refresh, runs, site
 from tbopt_helpers.publish.course import write
 
 PAGE = """# %% [markdown]
@@ -95,6 +96,17 @@ def test_the_readers_files_count_even_if_python_never_opens_them(folder, name):
     assert stale and last_run(folder).restore()
 
 
+def test_the_runner_and_all_of_data_count(folder):
+    _, read, *_ = json.loads(last_run(folder).file.read_bytes())
+    assert {notebooks.__file__, str(STANDIN_MAP)} <= set(read)
+
+
+def test_an_installed_copy_of_the_library_counts_and_other_packages_do_not():
+    installed = sysconfig.get_path("purelib")
+    assert runs._watched(f"{installed}/tbopt_helpers/allocation/solver.py")
+    assert not runs._watched(f"{installed}/numpy/__init__.py")
+
+
 @pytest.mark.parametrize("choices", [{"year": "2022"}, {"table": "list.csv"}])
 def test_other_settings_or_another_table_never_get_this_run(folder, choices):
     assert last_run(folder).restore() and not last_run(folder, **choices).restore()
@@ -111,10 +123,10 @@ def test_another_version_of_a_package_or_of_python_makes_it_stale(folder, tmp_pa
 
 
 def test_new_prose_and_unread_files_run_nothing(folder, monkeypatch):
-    before = json.dumps(run(folder))
+    before = json.dumps(run(folder)["cells"])
     monkeypatch.delattr(notebooks, "_run")
     with changed(folder / "page.py", "A sentence", "Another"), changed(folder / "b.py", "", "1"):
-        assert json.dumps(run(folder)) == before.replace("A sentence", "Another")
+        assert json.dumps(run(folder)["cells"]) == before.replace("A sentence", "Another")
 
 
 def test_a_stale_page_shows_its_new_number(folder, tmp_path, monkeypatch):
@@ -171,7 +183,7 @@ def test_the_book_a_refresh_and_the_course_ask_for_the_same_runs(tmp_path, monke
 
     for module, start in (
         (site, lambda: site.build_book(tmp_path)),
-        (chores, chores.refresh),
+        (refresh, refresh.refresh),
         (write, lambda: write.hand_out(tmp_path / "a.zip", load_study())),
         (write, lambda: write.write_folder(tmp_path, load_study())),  # never the committed outputs
     ):

@@ -162,7 +162,7 @@ def test_labels_that_cannot_be_matched():
     x, y = pd.Series(N, list("ABCDEF")), pd.Series(D, list("ABCDEF"))
     plain = tb.correlation(N, D)
     assert tb.correlation(x, pd.Series(D)) == plain  # pandas' own numbering names nothing
-    with pytest.warns(UserWarning, match="shares no label"):
+    with pytest.warns(UserWarning, match="has other labels"):
         assert tb.correlation(x, y.rename(str.lower)) == plain
     with pytest.warns(UserWarning, match="only the default numbers"):
         assert tb.correlation(pd.Series(N), pd.Series(D)[::-1]) == plain

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import json
+import pickle
 import re
 import subprocess
 import sys
@@ -95,13 +96,17 @@ def test_every_flag_is_still_taken(release, command, capsys):
 
 @pytest.mark.parametrize(("release", "words"), recorded("answers"))
 @pytest.mark.parametrize("file", ["districts.csv", "plan.csv", "plan.xlsx"])
-def test_every_json_key_keeps_its_value(file, release, words, capsys):
+def test_every_json_key_keeps_its_value(file, release, words, capsys, monkeypatch):
+    monkeypatch.chdir(RELEASED / release)  # where its candidates and costs are
     # The first release had one command that printed JSON, so its record lists only flags.
     command = words.split() if release != "871b819" else ["optimize", *words.split()]
     assert main([*command, "--json", "--", str(RELEASED / release / file)]) == 0
     now = json.loads(capsys.readouterr().out)
     for key, value in RECORDS[release]["answers"][words].items():
-        assert now[key] == pytest.approx(value), key
+        if key == "saving_interval":  # the released one was wrong, and has been mended
+            assert now[key].keys() == value.keys()
+        elif key != "warnings":  # whose words name the file
+            assert now[key] == pytest.approx(value), key
 
 
 @pytest.mark.parametrize("file", WRITTEN, ids=lambda file: f"{file.parent.name}/{file.name}")
@@ -117,3 +122,37 @@ def test_a_released_plan_or_list_of_sites_opens_whole(file):
         assert plan["site"].tolist() == ["chosen", "", "", "chosen", "", ""]
     for name in written.select_dtypes("number"):
         assert plan[name].astype(float).tolist() == pytest.approx(list(written[name]), nan_ok=True)
+
+
+@pytest.mark.parametrize("release", RECORDS)
+def test_pickled_results_open_whole(release, monkeypatch):
+    monkeypatch.chdir(RELEASED)  # a study remembers its files
+    results = pickle.loads((RELEASED / release / "results.pickle").read_bytes())
+    for result in results.values():
+        fields = getattr(result, "__dataclass_fields__", ())
+        for name in (name for name in {*dir(result), *fields} if name[0] != "_"):
+            getattr(result, name)
+    assert tb.allocate(results["curve"], 4).hospitals == pytest.approx([3, 1])
+    assert tb.allocate(results["sum"], 4).deaths == pytest.approx(200)
+    assert results["map"].warnings == [] and len(results["study"].table) == 6
+    assert "118 before, 85.30 after" in str(results["plan"])
+
+
+def test_a_subclass_with_its_own_size_may_index_its_districts():
+    class Two(tb.Curve):
+        size = 2
+
+        def deaths(self, h):
+            return np.array([400 * 0.5 ** h[0], 100 * 0.5 ** h[1]])
+
+        def slope(self, h):
+            return -np.log(2) * self.deaths(h)
+
+    assert tb.allocate(Two(), 4).hospitals == pytest.approx([3, 1])
+
+
+@pytest.mark.parametrize("release", RECORDS)
+def test_a_star_import_of_location_has_all_that_it_had(release):
+    exec("from tbopt_helpers.location import *", found := {})
+    names = [re.fullmatch(r"location\.(\w+)", path) for path in RECORDS[release]["names"]]
+    assert {name[1] for name in names if name} <= set(found)

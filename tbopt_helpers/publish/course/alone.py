@@ -2,14 +2,16 @@
 
 import base64
 import hashlib
+from functools import partial
 from pathlib import Path
 
 import nbformat
 
 from ...pages import Study
+from ..repository import site_address
 from ..toc import notebook_name, sources
 from .chapter import for_students, guard_cell
-from .contents import own_data
+from .contents import own_data, relink
 from .write import pack
 
 _MOST_CARRIED = 3_000_000  # bytes of zipped data. With more, a notebook needs the zip's own-data/
@@ -30,9 +32,15 @@ def lone_notebooks(executed: Path, study: Study, repository: str = "") -> dict[s
     if data and len(packed) <= _MOST_CARRIED:
         guard.source += _UNPACK.format(base64.b64encode(packed))
         load = load.replace("'own-data/", f"'{folder}/own-data/")
-    return {
-        f"_sources/{name}": nbformat.writes(
-            for_students(nbformat.read(executed / name, 4), load, guard)
-        )
-        for name in map(notebook_name, sources())
-    }
+
+    def address(page: str, target: str) -> str:
+        """Another page is on the site, if we know where that is. Colab follows no other link."""
+        if site := site_address(repository):
+            return f"{site}/{target.rpartition('.')[0]}.html"
+        return Path(page).name if target == page else ""
+
+    notebooks = {}
+    for name in map(notebook_name, sources()):
+        text = nbformat.writes(for_students(nbformat.read(executed / name, 4), load, guard))
+        notebooks[f"_sources/{name}"] = relink(text, name, partial(address, name))
+    return notebooks

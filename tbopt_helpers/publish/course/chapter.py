@@ -9,6 +9,8 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from ..repository import requirement
+
 _GUARD = """# This chapter needs the book's helper package.
 from importlib.util import find_spec
 
@@ -16,9 +18,9 @@ if find_spec("tbopt_helpers") is None:
 """
 _ADVISE = """\
     raise ModuleNotFoundError(
-        "This chapter needs the book's helper package. Download tbopt-course.zip from the "
-        "book's site, unpack it, run `pip install -r requirements.txt` in its folder, and "
-        "open the chapter there."
+        "This chapter looks for the folder tbopt_helpers beside it. If you have moved it out of "
+        "the course's folder, move it back: there is no need to install again. If you have no "
+        "such folder, download tbopt-course.zip from the book's site, and follow its README."
     )"""
 # Unpinned, because Colab has loaded its own NumPy, and would need a restart to use another.
 _INSTALL = """\
@@ -34,7 +36,7 @@ _INSTALL = """\
 
 def guard_cell(repository: str = "") -> NotebookNode:
     """A cell that installs a missing package from `repository`, or else says how to get it."""
-    source = _GUARD + (_INSTALL.format(f"git+{repository}") if repository else _ADVISE)
+    source = _GUARD + (_INSTALL.format(requirement(repository)) if repository else _ADVISE)
     metadata = {"tags": ["remove-cell"], "jupyter": {"source_hidden": True}}
     return new_code_cell(source, id="guard", metadata=metadata)
 
@@ -53,6 +55,7 @@ def for_students(
             continue
         if cell.cell_type == "code":
             cell.source = cell.source.replace("study = load_study()", f"study = {load}")
+            cell.source = cell.source.replace("../data/", "data/")  # which is now beside it
         cells.append(cell)
         if _has(cell, "exercise"):
             cells += _answer_cells(cell, given[place + 1 :])
@@ -83,7 +86,8 @@ def _armed(cell: NotebookNode) -> NotebookNode:
 
 
 def _answer_cells(exercise: NotebookNode, rest: Sequence[NotebookNode]) -> Iterator[NotebookNode]:
-    name, kind = re.findall(r"\*\*(Exercise [\d.]+) \((.*?)\)", exercise.source)[0]
+    heading = re.search(r"\*\*(Exercise \d+\.\d+)(?: \((.*?)\))?", exercise.source)
+    name, kind = heading.groups() if heading else ("this exercise", None)  # no kind: open-ended
     end = next((k for k, cell in enumerate(rest) if _has(cell, "exercise")), len(rest))
     code = [cell for cell in rest[:end] if cell.cell_type == "code"]
     blanks = list(_blanks(code))

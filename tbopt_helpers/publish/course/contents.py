@@ -6,7 +6,8 @@ The chapters stand at the top, so that they import the helper package from besid
 import os
 import posixpath
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 
@@ -15,7 +16,7 @@ import nbformat
 from ..._base.paths import ROOT
 from ...pages import Study
 from ...tables.request import read_choice
-from ..runs import companions
+from ..runs import companions, files_in
 from .chapter import for_students
 from .start import chapters, start_page
 
@@ -33,17 +34,33 @@ The install is about 1 GB, and needs Python 3.11 or later. In this folder:
 ```bash
 python -m venv .venv
 source .venv/bin/activate    # on Windows: .venv\\Scripts\\activate
-pip install -r requirements.txt
+pip install -r requirements.txt -c constraints.txt --only-binary :all:
 jupyter lab 00_start.ipynb
 ```
 
-That installs the versions that made the book, which `constraints.txt` pins. Some have no wheels
-for Intel Macs, or for Python 3.15 and later. There, delete the line `-c constraints.txt` from
-`requirements.txt` before you install. You then get other versions, and outputs may differ.
+That installs the versions that made the book. If pip finds no such version for your machine, run
+`pip install -r requirements.txt` alone. You then get other versions, and outputs may differ.
 
 Keep the chapters in this folder, beside `tbopt_helpers` and `data`. Where a chapter runs the
 command `tbopt`, type `python -m tbopt_helpers`.
 """
+
+
+def assets(folder: str) -> list[Path]:
+    """The files in one of the book's folders that are not its notebooks, such as pictures."""
+    return [
+        path for path in files_in(ROOT / folder) if path.suffix not in (".py", ".ipynb", ".pyc")
+    ]
+
+
+def data_files() -> Files:
+    """The book's data, and whatever stands beside its chapters."""
+    paths = [*files_in(ROOT / "data"), *assets("notebooks")]
+    return {
+        path.relative_to(ROOT).as_posix().removeprefix("notebooks/"): path.read_bytes()
+        for path in paths
+        if path.name != "ruff.toml"
+    }
 
 
 def places() -> dict[str, str]:
@@ -65,19 +82,20 @@ def pages(executed: Path, load: str) -> Files:
             text = (ROOT / old).read_text(encoding="utf-8")
         else:
             text = nbformat.writes(for_students(nbformat.read(executed / old, 4), load)) + "\n"
-        texts[new] = _relink(text, old, moved)
-    return {name: text.encode() for name, text in texts.items()}
+        texts[new] = relink(text, old, partial(_within_edition, moved, new))
+    return {name: text.encode() for name, text in texts.items()} | data_files()
 
 
-def _relink(text: str, page: str, moved: Mapping[str, str]) -> str:
-    """Point a page's links at the edition's files. A link to a page that it lacks becomes text."""
+def _within_edition(moved: dict[str, str], page: str, target: str) -> str:
+    return posixpath.relpath(f"/{moved[target]}", f"/{page}/..") if target in moved else ""
+
+
+def relink(text: str, page: str, address: Callable[[str], str]) -> str:
+    """Give each link to another page its new `address`. One that has none becomes plain text."""
 
     def mend(link: re.Match[str]) -> str:
-        target = moved.get(posixpath.normpath(posixpath.join(posixpath.dirname(page), link[2])))
-        if target is None:
-            return link[1]
-        relative = posixpath.relpath(f"/{target}", posixpath.dirname(f"/{moved[page]}"))
-        return f"[{link[1]}]({relative}{link[3] or ''})"
+        new = address(posixpath.normpath(f"{page}/../{link[2]}"))
+        return f"[{link[1]}]({new}{link[3] or ''})" if new else link[1]
 
     return _LINK.sub(mend, text)
 
@@ -125,12 +143,11 @@ def toolkit() -> Files:
         for path in code
         if "_sources" not in path.relative_to(package).parts  # the chapters, solutions and all
     }
-    files |= {f"data/{path.name}": path.read_bytes() for path in sorted(ROOT.glob("data/[!.]*.*"))}
     needs = [
         need
         for need in metadata.requires("tbopt") or ()
         if "extra ==" not in need and re.split(r"[^\w-]", need)[0] not in _ONLY_FOR_THE_SITE
     ]
-    files["requirements.txt"] = "\n".join(["-c constraints.txt", *needs, "jupyterlab\n"]).encode()
+    files["requirements.txt"] = "\n".join(["--prefer-binary", *needs, "jupyterlab\n"]).encode()
     files |= {name: (ROOT / name).read_bytes() for name in ("constraints.txt", "LICENSE")}
     return files | {"README.md": _README.encode()}

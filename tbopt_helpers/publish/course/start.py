@@ -41,8 +41,8 @@ def start_page(root: Path, students: bool) -> str:
     folder, advice = ("", _STUDENTS) if students else ("../notebooks/", _READERS)
     rows = []
     for notebook in chapters(root):
-        title = re.findall(r"^# (.+)", nbformat.read(notebook, 4).cells[0].source, re.M)[0]
-        rows.append(f"{int(notebook.name[:2])}. [{title}]({folder}{notebook.name})")
+        title = re.search(r"^# (.+)", nbformat.read(notebook, 4).cells[0].source, re.M)
+        rows.append(f"- [{title[1] if title else notebook.stem}]({folder}{notebook.name})")
     texts = (_WELCOME + advice, "## Chapters\n\n" + "\n".join(rows))
     cells = [new_markdown_cell(text, id=f"cell-{k}") for k, text in enumerate(texts)]
     kernel = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..._base.errors import InputError
+from ..._base.files import write_whole
 from ...pages import Study
-from ..folder import write_whole
 from ..notebooks import Progress, execute_all
-from .contents import START, Files, own_data, pages, places, toolkit
+from .contents import START, Files, data_files, own_data, pages, places, toolkit
 
 _STAMP = ".tbopt-course"  # a hash of the data that a folder's chapters and checks were made for
 _IN_THE_WAY = "{} is in the way, and is not as tbopt course wrote it: move it, or change --out"
@@ -71,7 +71,7 @@ def write_folder(out: Path, study: Study, progress: Progress = print) -> tuple[i
     """Write those of the edition's files that `out` lacks. Return how many it wrote and kept."""
     data, load = own_data(study)
     stamp = hashlib.sha256(b"".join([load.encode(), *data.values()])).hexdigest().encode()
-    names = [_STAMP, *data, START, *places().values()]
+    names = [_STAMP, *data, START, *places().values(), *data_files()]
     with _writing(out):
         if (out / _STAMP).exists() and (out / _STAMP).read_bytes() != stamp:
             raise InputError(

@@ -1,0 +1,125 @@
+"""A lecturer's edits, to either half of a pair, are taken up or stop the build."""
+
+import base64
+import io
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pytest
+from PIL import Image
+from sites import ROOT, prose, read
+
+from tbopt_helpers import InputError
+from tbopt_helpers.publish.course.chapter import for_students
+from tbopt_helpers.publish.pairs import check_pair
+from tbopt_helpers.publish.refresh import keep_pictures
+
+
+@pytest.fixture
+def source(tmp_path):
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    shutil.copy(ROOT / "notebooks" / "04_optimum.ipynb", tmp_path)
+    return Path(shutil.copy(ROOT / "notebooks" / "04_optimum.py", tmp_path))
+
+
+def edit(path, words):
+    path.write_text(path.read_text("utf-8").replace("Area cancels", words), "utf-8")
+
+
+def follow_the_advice(source):
+    with pytest.raises(InputError, match="04_optimum.ipynb has edits") as seen:
+        check_pair(source)
+    arguments = shlex.split(re.search("bin/jupytext (.*)", str(seen.value))[1])
+    subprocess.run([sys.executable, "-m", "jupytext", *arguments], check=True)
+    check_pair(source)
+
+
+def test_file_times_and_an_edit_to_the_source_stop_nothing(source):
+    os.utime(source, (0, 0))
+    check_pair(source)
+    edit(source, "Mine")
+    check_pair(source)
+
+
+def test_an_edit_to_the_notebook_stops_the_build_with_a_command_that_works(source):
+    edit(source.with_suffix(".ipynb"), "Mine")
+    follow_the_advice(source)
+    assert "## Mine" in source.read_text("utf-8")
+
+
+def test_a_chapter_that_is_only_a_notebook_gets_the_same_command(source):
+    source.unlink()
+    follow_the_advice(source)
+
+
+def test_edits_to_both_are_not_merged_by_guessing(source):
+    edit(source, "Mine")
+    edit(source.with_suffix(".ipynb"), "Yours")
+    with pytest.raises(InputError, match="by hand"):
+        check_pair(source)
+
+
+@pytest.mark.parametrize(("grey", "kept"), [(101, True), (110, False)])
+def test_a_refresh_keeps_a_picture_that_differs_only_by_rounding(grey, kept):
+    def notebook(level):
+        Image.new("L", (3, 3), level).save(png := io.BytesIO(), "png")
+        return json.dumps({"image/png": base64.b64encode(png.getvalue()).decode()})
+
+    assert keep_pictures(notebook(grey), notebook(100)) == notebook(100 if kept else grey)
+
+
+@pytest.mark.parametrize("text", ["**Exercise 4.9.** Think.", "Think."])
+def test_an_exercise_of_no_kind_gets_room_for_words_and_code(text):
+    chapter = nbformat.read(ROOT / "notebooks" / "04_optimum.ipynb", 4)
+    chapter.cells.append(nbformat.v4.new_markdown_cell(text, metadata={"tags": ["exercise"]}))
+    kinds = [cell.cell_type for cell in for_students(chapter, "load_study()").cells]
+    assert kinds[-2:] == ["markdown", "code"]
+
+
+@pytest.mark.slow
+def test_a_chapter_added_as_the_manual_says(tmp_path):
+    """In a copy of the book that has no other chapter, and so loses its links to them."""
+    for name in ("tbopt_helpers", "data", "book/_static"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for name in ("pyproject.toml", "constraints.txt", "LICENSE", "_config.yml"):
+        shutil.copy(ROOT / name, tmp_path)
+    section = (ROOT / "book/manual/editing.md").read_text("utf-8").split("## Adding a chapter")[1]
+    name = re.search(r"`- file: (\S+)`", section)[1]
+    chapter = tmp_path / f"{name}.py"
+    chapter.parent.mkdir()
+    chapter.write_text(re.search(r"(?s)```python\n(.*?)```", section)[1])
+    (tmp_path / "data" / "fleet.csv").write_text("vans\n3\n4\n")
+    Image.new("L", (3, 3)).save(chapter.with_name("van.png"))
+    (tmp_path / "book" / "front.md").write_text("# Front")
+    (tmp_path / "_toc.yml").write_text(
+        f"format: jb-book\nroot: book/front\nchapters:\n- file: {name}"
+    )
+
+    def run(*words):  # `python -m` finds the copy of the package, in the current folder
+        command = [sys.executable, "-m", *words]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    for words in (["tbopt_helpers.publish", "refresh"], ["tbopt_helpers", "book", "--out=site"]):
+        assert (result := run(*words)).returncode == 0, result.stderr
+    assert "There are 7 vans" in prose(tmp_path / "site", name)
+    page = read(tmp_path / "site", name)
+    assert page.select_one("article h1").get_text().startswith("18. ")  # though it is the first
+    assert page.select_one("article img[src$='van.png']")
+
+    zipfile.ZipFile(tmp_path / "site" / "tbopt-course.zip").extractall(tmp_path)
+    students = tmp_path / "tbopt-course" / f"{chapter.stem}.ipynb"
+    assert students.with_name("van.png").is_file()
+    assert run("jupyter", "execute", "--inplace", students).returncode == 0
+    assert "No answer yet" in students.read_text("utf-8")
+
+    chapter.write_text(chapter.read_text().replace("lambda: most", "lambda: mots"))
+    result = run("tbopt_helpers", "book", "--out=site")
+    assert result.returncode == 1 and re.search(f"(?s){chapter.name} failed.*mots", result.stderr)
