@@ -26,10 +26,8 @@ sphinx:
       - sphinx_book_theme
       - sphinx_copybutton
       - sphinx_external_toc
-      - tbopt_helpers.publish.alt_text
       - tbopt_helpers.publish.anchors
       - tbopt_helpers.publish.downloads
-      - tbopt_helpers.publish.reference
       - tbopt_helpers.publish.trim
     language: en_GB
     html_static_path: [book/_static]

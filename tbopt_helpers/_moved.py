@@ -2,92 +2,111 @@
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 
 PACKAGE = "tbopt_helpers"
 
-# Each old name, and where its contents are now. A folder takes its modules with it. A module
-# that was split lists its parts, with spaces between them.
-MOVED = {
-    "age": "allocation.age",
-    "arrays": "_base.arrays",
-    "borders": "planning.borders",
-    "bounds": "planning.bounds",
-    "cli": "commands.cli",
-    "compiled": "_base.compiled",
-    "counts": "_base.counts",
-    "course": "publish.course",
-    "course.__main__": "commands.lab",
-    "curves": "allocation.curves",
-    "effect": "inference.effect",
-    "errors": "_base.errors",
-    "filling": "allocation.filling",
-    "lattice": "walks.lattice",
-    "limits": "planning.limits",
-    "location.districts": "planning.sites",
-    "location.geography": "maps.geography",
-    "location.reach": "allocation.reach",
-    "location.reach_interior": "allocation.reach_interior",
-    "location.reach_swaps": "allocation.reach_swaps",
-    "location.report": "planning.sites_report",
-    "model": "planning.model",
-    "montecarlo": "allocation.montecarlo",
-    "moves": "allocation.moves",
-    "paths": "_base.paths",
-    "plan": "planning.plan",
-    "posterior": "inference.posterior",
-    "pricing": "allocation.pricing",
-    "report": "planning.report",
-    "solver": "allocation.solver",
-    "standin": "datasets.standin",
-    "tables.text": "tables.encoding tables.formulas tables.messages tables.words",
-    "trends": "inference.trends",
-    "trust": "planning.trust",
-    "uncertainty": "inference.uncertainty",
-}
+# Each row is an old name, and where its contents are now. A folder takes its modules with it.
+_TABLE = """
+    age                       allocation.age
+    arrays                    _base.arrays
+    borders                   planning.borders
+    bounds                    planning.bounds
+    cli                       commands.cli
+    compiled                  _base.compiled
+    counts                    _base.counts
+    course                    publish.course
+    course.__main__           commands.lab
+    curves                    allocation.curves
+    effect                    inference.effect
+    errors                    _base.errors
+    filling                   allocation.filling
+    lattice                   walks.lattice
+    limits                    planning.limits
+    location.districts        planning.sites
+    location.geography        maps.geography
+    location.reach            allocation.reach
+    location.reach_interior   allocation.reach_interior
+    location.reach_swaps      allocation.reach_swaps
+    location.report           planning.sites_report
+    maps.by_name              maps.names
+    model                     planning.model
+    montecarlo                allocation.montecarlo
+    moves                     allocation.moves
+    pages.county              pages.places
+    paths                     _base.paths
+    plan                      planning.plan
+    posterior                 inference.posterior
+    pricing                   allocation.pricing
+    publish.alt_text          publish.anchors
+    publish.reference         publish.trim
+    report                    planning.report
+    solver                    allocation.solver
+    standin                   datasets.standin
+    tables.account            tables.checks
+    tables.archive            tables.formats.archive
+    tables.cells              tables.formats.cells
+    tables.columns            tables.header.columns
+    tables.encoding           tables.formats.encoding
+    tables.excel              tables.formats.excel
+    tables.filters            tables.body.filters
+    tables.formulas           tables.words
+    tables.gaps               tables.body.gaps
+    tables.headers            tables.header.headers
+    tables.join               tables.joins.join
+    tables.lists              tables.body.part
+    tables.markup             tables.formats.markup
+    tables.match              tables.joins.match
+    tables.names              tables.body.names
+    tables.ods                tables.formats.ods
+    tables.pairing            tables.joins.pairing
+    tables.part               tables.body.part
+    tables.rows               tables.body.rows
+    tables.source             tables.body.source
+    tables.spellings          tables.header.spellings
+    tables.text               tables.words
+    tables.totals.lone        tables.totals.marked
+    tables.workbook           tables.formats.workbook
+    tables.years              tables.header.years
+    trends                    inference.trends
+    trust                     planning.trust
+    uncertainty               inference.uncertainty
+"""
+MOVED = dict(map(str.split, _TABLE.strip().splitlines()))
 
 
-def homes(old: str) -> list[str]:
-    """The modules that hold what `old` held; none if it has not moved.
+def home(old: str) -> str:
+    """The module that holds what `old` held; empty if it has not moved.
 
-    >>> homes("tbopt_helpers.standin.land")
-    ['tbopt_helpers.datasets.standin.land']
+    >>> home("tbopt_helpers.standin.land")
+    'tbopt_helpers.datasets.standin.land'
     """
     package, _, path = old.partition(".")
     folder, _, module = path.partition(".")
     if package == PACKAGE and path in MOVED:
-        return [f"{PACKAGE}.{part}" for part in MOVED[path].split()]
-    if package == PACKAGE and folder in MOVED:
-        return [f"{PACKAGE}.{MOVED[folder]}.{module}"]
-    return []
+        return f"{PACKAGE}.{MOVED[path]}"
+    return f"{PACKAGE}.{MOVED[folder]}.{module}" if package == PACKAGE and folder in MOVED else ""
 
 
-class Redirect:
+class Redirect(Loader):
     """An import hook that answers an old name with the module that replaced it."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        if not homes(name):
+        if not home(name):
             return None
         # `python -m` runs a package's __main__, so it must be told which names are packages.
-        is_package = hasattr(import_module(homes(name)[0]), "__path__")
-        return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Let Python make the usual empty module."""
+        is_package = hasattr(import_module(home(name)), "__path__")
+        return ModuleSpec(name, self, is_package=is_package)
 
     def exec_module(self, module: ModuleType) -> None:
-        parts = [import_module(home) for home in homes(module.__name__)]
-        if len(parts) == 1:
-            sys.modules[module.__name__] = parts[0]  # the same object, and not a second copy
-            return
-        for part in parts:
-            names = {name: thing for name, thing in vars(part).items() if name[:2] != "__"}
-            vars(module).update(names)
+        """Put the new module itself under the old name, and not a second copy of it."""
+        sys.modules[module.__name__] = import_module(home(module.__name__))
 
     def get_code(self, name: str) -> CodeType:
         """What `python -m` runs."""
-        home = homes(name)[0]
-        del sys.modules[home]  # `find_spec` imported it, and runpy wants to run it afresh
-        script = f"import runpy; runpy.run_module({home!r}, run_name='__main__', alter_sys=True)"
+        new = home(name)
+        del sys.modules[new]  # `find_spec` imported it, and runpy wants to run it afresh
+        script = f"import runpy; runpy.run_module({new!r}, run_name='__main__', alter_sys=True)"
         return compile(script, name, "exec")

@@ -28,7 +28,7 @@ def _cache(tmp_path_factory):
 
 
 def unavailable(reason):
-    """Skip on a reader's machine or in a fork, but fail under .ci/run, where everything must run."""
+    """Skip on a reader's machine or in a fork, but fail under .ci/run, where all must run."""
     if os.environ.get("TBOPT_STRICT"):
         pytest.fail(reason)
     pytest.skip(reason)
@@ -80,7 +80,7 @@ def mirror(upstream):
 def browser():
     from playwright.sync_api import sync_playwright
 
-    from tbopt_helpers.publish.notebooks import BuildError
+    from tbopt_helpers._base import BuildError
     from tbopt_helpers.publish.pdf import launch
 
     with sync_playwright() as driver:

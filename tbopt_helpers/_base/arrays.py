@@ -1,4 +1,4 @@
-"""The array types that the numerical modules share, and how an argument becomes one."""
+"""The types that the modules share, and how an argument becomes an array."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,9 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Counts = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Texts = np.ndarray  # a string for each row
+Arrays = dict[str, np.ndarray]  # a table's columns, by name
+Rings = list[np.ndarray]  # the closed lines of a shape, each with a row for each point
 
 
 def floats(values: ArrayLike, masked: float = np.nan) -> Array:

@@ -20,7 +20,7 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     # numba notices an edit to the function's own file, but not to a compiled function that it
     # imports. The cache is filed under the function's name, so put those files' sums in the name.
     called = filter(numba.extending.is_jitted, function.__globals__.values())
-    files = {Path(inspect.getfile(each.py_func)) for each in called}
+    files = {Path(inspect.getfile(other.py_func)) for other in called}
     function.__qualname__ += f"_{sum(zlib.crc32(file.read_bytes()) for file in files)}"
     try:
         return numba.njit(cache=True, **options)(function)

@@ -1,15 +1,21 @@
-"""The one error that the library raises for input it cannot use, and words for its messages."""
+"""The errors that the library raises, and words for their messages."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+Notes = list[str]  # what has been assumed, set aside or doubted so far
+Progress = Callable[[str], None]  # told each line of news
 IN_SHELL = ContextVar("in_shell", default=False)  # whether the command is running
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and, where it can, the mend."""
+
+
+class BuildError(RuntimeError):
+    """A page failed to execute, or the site failed to build."""
 
 
 @contextmanager
@@ -39,7 +45,7 @@ def option(keyword: str, value: float | str | None = None) -> str:
     return f"{keyword}{equals}{value if isinstance(value, str) else format(value, '.15g')}"
 
 
-def some(items: Iterable[Any], show: Callable[[Any], str] = str, most: int = 5) -> str:
+def first_few(items: Iterable[Any], show: Callable[[Any], str] = str, most: int = 5) -> str:
     """List the first few items and count the others, to keep a message short."""
     items = list(items)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""

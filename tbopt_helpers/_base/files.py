@@ -1,9 +1,18 @@
-"""Write a file whole or not at all."""
+"""Read a module's own data, and write a file whole or not at all."""
 
 import os
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]  # named values of any kind: keywords, settings, or an object in a file
+
+
+def data_of(module: str) -> Json:
+    """The lists of names or numbers in the .toml file beside a module, given its `__file__`."""
+    return tomllib.loads(Path(module).with_suffix(".toml").read_text("utf-8"))
 
 
 @contextmanager

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Array, Mask
-from .._base.errors import InputError
+from .._base import Array, InputError, Mask
 from .curves import Sum, fit_curve
 
 MODELLED_AGES = ("40_49", "50_59", "60_69", "70_79", "80_")
@@ -38,6 +37,8 @@ def fit_ages(
 
     Deaths outside the fitted groups, such as those under 40, stay as observed whatever the plan,
     so the first curve passes through the district's `deaths`. A group's weight is 1 by default.
+
+    The curve is the book's equation 9.2.
     """
     weights = {} if weights is None else dict(weights)
     for age, weight in weights.items():

@@ -1,4 +1,8 @@
-"""Cost curves: each district's deaths as a decreasing, convex function of its hospitals."""
+"""Cost curves: each district's deaths as a decreasing, convex function of its hospitals.
+
+The exponential is the curve of Lee, Kim, Son and Lee (2020), and the power law that of their
+supplement.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -8,10 +12,17 @@ from typing import final
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, amounts, floats
-from .._base.counts import per_district
-from .._base.errors import InputError
-from .._base.labels import Axes, align, axes_of, reordering
+from .._base import (
+    Array,
+    Axes,
+    InputError,
+    align,
+    amounts,
+    axes_of,
+    floats,
+    per_district,
+    reordering,
+)
 
 
 class Curve(ABC):
@@ -42,11 +53,17 @@ class Curve(ABC):
         return axes_of(self.slope(np.ones(self.size)))
 
     def log_gain(self, hospitals: Array) -> Array:
-        """The logarithm of the deaths averted per hospital at the margin."""
+        """The logarithm of the deaths averted per hospital at the margin.
+
+        The gain is −E′(h), which the optimum makes equal everywhere: the book's equation 1.5.
+        """
         return np.log(np.maximum(-self.slope(hospitals), 0))
 
     def log_step(self, hospitals: Array) -> Array:
-        """The logarithm of the deaths averted by one more whole hospital."""
+        """The logarithm of the deaths averted by one more whole hospital.
+
+        That is E(h) − E(h + 1), the book's equation 5.2.
+        """
         hospitals = self._floats(hospitals)
         step = np.log(np.maximum(self.deaths(hospitals) - self.deaths(hospitals + 1), 0))
         return self._between_slopes(step, hospitals)
@@ -95,6 +112,8 @@ class Custom(Curve):
 class Sum(Curve):
     """Several curves over the same districts added together, such as one per age group.
 
+    The age model is such a sum: the book's equation 9.2, after Kwon, Lee, Lee and Son (2026).
+
     Parameters
     ----------
     curves
@@ -115,22 +134,22 @@ class Sum(Curve):
         self.in_logs = all(curve.in_logs for curve in self.curves)
 
     def deaths(self, hospitals: Array) -> Array:
-        return np.sum(self._each("deaths", hospitals), axis=0) + self.constant
+        return np.sum(self._of_parts("deaths", hospitals), axis=0) + self.constant
 
     def slope(self, hospitals: Array) -> Array:
-        return np.sum(self._each("slope", hospitals), axis=0)
+        return np.sum(self._of_parts("slope", hospitals), axis=0)
 
     def log_gain(self, hospitals: Array) -> Array:
         if not self.in_logs:
             return super().log_gain(hospitals)
-        return np.logaddexp.reduce(self._each("log_gain", hospitals))
+        return np.logaddexp.reduce(self._of_parts("log_gain", hospitals))
 
     def log_step(self, hospitals: Array) -> Array:
         if not self.in_logs:
             return super().log_step(hospitals)
-        return np.logaddexp.reduce(self._each("log_step", hospitals))
+        return np.logaddexp.reduce(self._of_parts("log_step", hospitals))
 
-    def _each(self, method: str, hospitals: Array) -> list[Array]:
+    def _of_parts(self, method: str, hospitals: Array) -> list[Array]:
         return [getattr(curve, method)(self._floats(hospitals)) for curve in self.curves]
 
 
@@ -187,6 +206,8 @@ class Fatality(Curve):
 class Exponential(Fatality):
     """The paper's curve, ``patients * exp(-rate * h)``.
 
+    This is the book's equation 4.1, from equations 14 and 16 of Lee, Kim, Son and Lee (2020).
+
     Parameters
     ----------
     patients, rate
@@ -216,6 +237,9 @@ class Exponential(Fatality):
 class PowerLaw(Fatality):
     """``patients * (1 + rate * h) ** -gamma``, a curve with a long tail.
 
+    This is equation S3 in the supplement of Lee, Kim, Son and Lee (2020). The book's equation 6.6
+    derives it.
+
     Parameters
     ----------
     patients, rate
@@ -240,6 +264,8 @@ class PowerLaw(Fatality):
 @final
 class Stretched(Fatality):
     """``patients * exp(-(rate * h) ** gamma)``, a curve that starts vertically.
+
+    With gamma = 1/2 it has the form of Donsker and Varadhan's law (1975), the book's equation 2.6.
 
     Parameters
     ----------
@@ -277,6 +303,8 @@ def fit_curve(
     gamma: float | None = None,
 ) -> Fatality:
     """Draw a curve through each district's observed point.
+
+    For the exponential this is the book's equation 2.9, and the paper's 16.
 
     Parameters
     ----------

@@ -3,13 +3,16 @@
 For both curves a district's demand is a straight line in some function of the price, the
 *level*: ``width * (level - floor)``, cut off at its bounds. The summed demand is then piecewise
 linear, so Newton's method lands on the answer exactly once it is on the right piece.
+
+This is the optimum of Lee, Kim, Son and Lee (2020), with bounds. For the method, see example 5.2 of
+Boyd and Vandenberghe (2004).
 """
 
 import math
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base import Array
 from .curves import Curve, Exponential, PowerLaw
 
 Found = tuple[Array, float] | None
@@ -20,6 +23,9 @@ def fill(curve: Curve, total: float, lower: Array, upper: Array) -> Found:
 
     That is for other curves, for flat ones, and for scales so far apart that rounding swamps
     the level. The bounds must admit the total.
+
+    The exponential's optimum is the book's equation 4.4 (the paper's 19 and 20), or 7.4 with
+    bounds. The power law's is the book's 6.2 (the paper's S4 and S6).
     """
     if isinstance(curve, Exponential):
         width = 1 / curve.rate
@@ -36,7 +42,10 @@ def fill(curve: Curve, total: float, lower: Array, upper: Array) -> Found:
 
 
 def _pour(floor: Array, width: Array, total: float, lower: Array, upper: Array) -> Found:
-    """Find the level at which the vessels hold `total`, and what each then holds."""
+    """Find the level at which the vessels hold `total`, and what each then holds.
+
+    The first guess ignores the bounds: for the exponential, it is the book's equation 4.5.
+    """
     level = float((total + floor.dot(width)) / width.sum())
     below, above = -math.inf, math.inf
     for _ in range(60):

@@ -11,11 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, Counts, amounts, brief
-from .._base.compiled import jit
-from .._base.counts import at_least_one
-from .._base.errors import InputError
-from .._base.labels import align
+from .._base import Array, Counts, InputError, align, amounts, at_least_one, brief, jit
 from ..walks.walks import scramble
 from .curves import Curve, Fatality
 
@@ -58,6 +54,10 @@ def relocate(
     temperature: ArrayLike = 0.0,
 ) -> Run:
     """Relocate hospitals at random, keeping the moves that do not raise the total cost.
+
+    At zero temperature this is the search in the Methods of Lee, Kim, Son and Lee (2020), and the
+    book's equation 5.1 gives the deaths that a finite step leaves. Above zero it is the Metropolis
+    rule.
 
     Parameters
     ----------

@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, Indices, amounts, floats
-from .._base.errors import InputError
-from .._base.labels import aligned
+from .._base import Array, Indices, InputError, aligned, amounts, floats
 from .curves import Curve
 from .solver import SLACK, Allocation, allocate
 
@@ -30,6 +28,8 @@ def reallocate(
     integer: bool = False,
 ) -> Allocation:
     """Like `allocate`, but move at most `max_moved` hospitals from `start`.
+
+    The limit is the book's equation 8.1.
 
     Parameters
     ----------
@@ -89,6 +89,8 @@ def best_steps(
     """The districts of the best `count` openings (closures, if negative), best first.
 
     Returns their positions, and the number of hospitals there after each step.
+
+    They are ranked by the book's equation 5.2. On convex curves this greedy order is exact.
     """
     require_whole(start)
     least = start if count >= 0 else np.minimum(start, lower)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base import Array
 
 Worth = Callable[[Array], Array]
 
@@ -20,6 +20,8 @@ def clear_market(
     `worth(h)` is each district's gain from more hospitals when it has h, and must not rise with
     h. The bounds must admit the total. Bisecting the *ranks* of the floats reaches two
     neighbouring prices in at most 64 steps, at any scale.
+
+    This solves the book's equation 1.5, of equal marginal gains, for the price z.
     """
     cheap, dear = -_INFINITY, _INFINITY + 1
     # These enclose the optimum. The slack lets a district that takes everything set the price.

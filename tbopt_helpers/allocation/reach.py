@@ -10,10 +10,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, Mask, amounts, floats
-from .._base.counts import per_district
-from .._base.errors import InputError
-from .._base.labels import Axes, align, aligned, axes_of
+from .._base import (
+    Array,
+    Axes,
+    InputError,
+    Mask,
+    align,
+    aligned,
+    amounts,
+    axes_of,
+    floats,
+    per_district,
+)
 from .solver import feasible
 
 # The weight of a hospital, against that of the nearest one today, is kept between these powers
@@ -52,13 +60,18 @@ class Reach:
         return self.patients * np.exp(-self.rates @ h)
 
     def gradient(self, hospitals: ArrayLike) -> Array:
-        """The change in total deaths per hospital added in each district: zero or negative."""
+        """The change in total deaths per hospital added in each district: zero or negative.
+
+        This is the book's equation 15.3, with its sign changed.
+        """
         return -self.deaths(hospitals) @ self.rates
 
     def bound(self, hospitals: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = np.inf) -> float:
         """Deaths that no plan of the same total within the bounds can beat, from the tangent here.
 
         It equals the deaths at the optimum, and may be far below zero at a poor plan.
+
+        This is the gap of Frank and Wolfe (1956): without bounds, the book's equation 15.5.
         """
         hospitals, lower, upper = aligned(self.axes, hospitals=hospitals, lower=lower, upper=upper)
         h, gain = amounts("hospitals", hospitals), -self.gradient(hospitals)
@@ -71,6 +84,8 @@ def fit_reach(
     patients: ArrayLike, deaths: ArrayLike, hospitals: ArrayLike, distances: ArrayLike, reach: float
 ) -> Reach:
     """Fit every district with ``0 < deaths < patients`` to the hospitals within its reach.
+
+    The model is the book's equation 15.2. Its access is that of Hansen (1959).
 
     Parameters
     ----------

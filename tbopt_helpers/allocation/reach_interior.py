@@ -20,7 +20,7 @@ import numpy as np
 from scipy.linalg.blas import dtrsv
 from scipy.special import wrightomega
 
-from .._base.arrays import Array
+from .._base import Array
 from .reach import FEWEST, Reach, best_sum, require_deaths
 
 Progress = Callable[[float, float], None]  # told the deaths and the bound so far
@@ -53,7 +53,10 @@ class Bounded:
 def spread(
     model: Reach, total: float, lower: Array, upper: Array, progress: Progress | None = None
 ) -> Bounded:
-    """Share `total` hospitals so that the model's deaths are fewest. The bounds must admit it."""
+    """Share `total` hospitals so that the model's deaths are fewest. The bounds must admit it.
+
+    The optimum meets the book's equation 15.4, and the bound is its 15.5.
+    """
     free, spare = upper > lower, total - lower.sum()
     room = np.minimum(upper - lower, 2 * spare)[free]
     if min(spare, room.sum() - spare) <= NOISE * total:  # one plan is all there is

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base import Array
 from .reach import Reach, require_deaths
 from .reach_interior import NOISE, Bounded, Progress
 
@@ -89,6 +89,8 @@ def whole(
     It rounds the fractional optimum down, opens the rest greedily and swaps. Where that is quick,
     it then takes some hospitals away at random and does the same again, keeping the best: this
     is iterated local search.
+
+    This is the interchange of Teitz and Bart (1968), on the book's equation 15.2.
     """
     steps, total = Steps(model), round(fractional.hospitals.sum())
     rng = np.random.default_rng(0)

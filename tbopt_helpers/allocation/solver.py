@@ -12,9 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, brief, floats
-from .._base.errors import InputError
-from .._base.labels import aligned
+from .._base import Array, InputError, aligned, brief, floats
 from .curves import Curve
 from .filling import fill
 from .pricing import clear_market
@@ -58,6 +56,10 @@ def allocate(
     integer: bool = False,
 ) -> Allocation:
     """Share `total` hospitals between the districts so that their summed cost is least.
+
+    For the exponential this is the problem of Lee, Kim, Son and Lee (2020): the book's equation
+    4.2, or 7.1 with floors. The answer meets the Karush-Kuhn-Tucker conditions, the book's 7.2.
+    Whole hospitals go where the book's 5.2 is largest.
 
     Parameters
     ----------
@@ -180,13 +182,13 @@ def _underflows(curve: Curve, hospitals: Array, low: Array, high: Array) -> bool
     room = hospitals < high
     if room.sum() < 2 or curve.log_gain(hospitals)[room].max() > FADED:
         return False
-    some, none = low, np.minimum(2 * hospitals + 1, high)
+    gaining, none = low, np.minimum(2 * hospitals + 1, high)
     ends = room & np.isneginf(curve.log_gain(none))
     for _ in range(160):
-        middle = (some + none) / 2
+        middle = (gaining + none) / 2
         gains = curve.log_gain(middle) > -np.inf
-        some, none = np.where(gains, middle, some), np.where(gains, none, middle)
-    last = curve.log_gain(some)[ends]
+        gaining, none = np.where(gains, middle, gaining), np.where(gains, none, middle)
+    last = curve.log_gain(gaining)[ends]
     return bool(np.any((-np.inf < last) & (last < FADED)))
 
 

@@ -5,11 +5,30 @@ Every module is imported to build the parser, so each imports what is slow insid
 
 import argparse
 import sys
+import time
+from collections.abc import Callable
+
+PATIENCE = 3  # seconds between lines of progress
 
 
 def note(text: str) -> None:
     if text:
         print(text, file=sys.stderr, flush=True)
+
+
+def progress(describe: Callable[..., str]) -> Callable[..., None]:
+    """A solver's callback. Now and then it prints `describe(seconds so far, its arguments)`."""
+    times: list[float] = []  # of the first call, which is when the search begins, and of each line
+
+    def tell(*figures: float) -> None:
+        now = time.monotonic()
+        if not times:
+            times.append(now)
+        if now - times[-1] >= PATIENCE:
+            times.append(now)
+            note(f"Solving: {describe(now - times[0], *figures)}")
+
+    return tell
 
 
 def report_refusal(error: Exception) -> None:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .._base.paths import STANDIN_NOTICE
+from .._base import STANDIN_NOTICE
 from ..publish import skip_slow_import
 from . import note
 from .reading import add_reading_flags, reading
@@ -11,26 +11,24 @@ from .reading import add_reading_flags, reading
 
 def add_data_flags(parser: argparse.ArgumentParser) -> None:
     """The flags that choose the chapters' data, here and for `tbopt course` and `make lab`."""
-    flag = parser.add_argument
-    flag("--data", type=Path, action="append", default=[], metavar="FILE", help="a table to use")
-    flag("--map", type=Path, metavar="FILE", help="the districts' boundaries")
+    add = parser.add_argument
+    add("--data", type=Path, action="append", default=[], metavar="FILE", help="a table to use")
+    add("--map", type=Path, metavar="FILE", help="the districts' boundaries")
     add_reading_flags(parser)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add_data_flags(parser)
-    flag = parser.add_argument
-    flag(
-        "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: %(default)s"
-    )
-    flag("--no-solutions", action="store_true", help="leave the solutions out of the whole site")
-    flag(
+    add = parser.add_argument
+    add("--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: %(default)s")
+    add("--no-solutions", action="store_true", help="leave the solutions out of the whole site")
+    add(
         "--repository",
         default="",
         metavar="URL",
         help="the book's git address: adds a link to it and, on GitHub, Colab and Binder buttons",
     )
-    flag(
+    add(
         "--time-limit",
         type=float,
         default=600,
@@ -41,25 +39,20 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     skip_slow_import()
-    from ..publish.notebooks import BuildError
     from ..publish.site import build_book
 
     if not options.data:
         note(STANDIN_NOTICE)
-    try:
-        index = build_book(
-            options.out,
-            options.data,
-            options.map,
-            progress=note,
-            time_limit=options.time_limit,
-            solutions=not options.no_solutions,
-            repository=options.repository,
-            **reading(options),
-        )
-    except BuildError as error:
-        note(f"tbopt: the book did not build: {error}")
-        return 1
+    index = build_book(
+        options.out,
+        options.data,
+        options.map,
+        progress=note,
+        time_limit=options.time_limit,
+        solutions=not options.no_solutions,
+        repository=options.repository,
+        **reading(options),
+    )
     if options.repository:
         note(
             "Note: Colab and Binder serve a repository on GitHub, once this site is its gh-pages "

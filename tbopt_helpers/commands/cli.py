@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from .._base.errors import IN_SHELL, InputError
+from .._base import IN_SHELL, BuildError, InputError
 from . import book, course, fetch, locate, note, optimize, report_refusal
 
 
@@ -28,6 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         report_refusal(error)
         return 2
+    except BuildError as error:
+        note(f"tbopt: the book did not build: {error}")
+        return 1
     except MemoryError:
         note("tbopt: error: out of memory: close other programs, or work on fewer districts")
         return 1

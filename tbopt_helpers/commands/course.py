@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .._base.paths import STANDIN_NOTICE
+from .._base import STANDIN_NOTICE
 from ..publish import skip_slow_import
 from . import note
 from .book import add_data_flags
@@ -26,21 +26,16 @@ def run(options: argparse.Namespace) -> int:
     from ..pages.study import read_study
     from ..publish.course.contents import START
     from ..publish.course.write import hand_out, write_folder
-    from ..publish.notebooks import BuildError
 
     study = read_study(options.data, options.map, reading(options))
     note(STANDIN_NOTICE if study.synthetic else "")
     tell(study.notes, study.warnings)
     out = options.out.expanduser()
-    try:
-        if out.suffix.lower() == ".zip" and not out.is_dir():
-            hand_out(out, study, note)
-            print(f"Wrote {out}, to hand out. Its README.md says how to install and run it.")
-            return 0
-        written, kept = write_folder(out, study, note)
-    except BuildError as error:
-        note(f"tbopt: the chapters did not run: {error}")
-        return 1
+    if out.suffix.lower() == ".zip" and not out.is_dir():
+        hand_out(out, study, note)
+        print(f"Wrote {out}, to hand out. Its README.md says how to install and run it.")
+        return 0
+    written, kept = write_folder(out, study, note)
     print(f"Files written: {written}. Already there, and left as they are: {kept}.")
     print(f"Open {out / START} in JupyterLab. For another machine, use --out NAME.zip.")
     return 0

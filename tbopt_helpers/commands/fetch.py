@@ -9,9 +9,9 @@ from . import note
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    flag = parser.add_argument
-    flag("name", choices=DATASETS, help="a country's districts, or Korea's map alone")
-    flag("--out", type=Path, default=Path("fetched"), metavar="DIR", help="default: %(default)s")
+    add = parser.add_argument
+    add("name", choices=DATASETS, help="a country's districts, or Korea's map alone")
+    add("--out", type=Path, default=Path("fetched"), metavar="DIR", help="default: %(default)s")
     parser.epilog = "TBOPT_MIRROR replaces the base address, and TBOPT_CACHE the cache folder."
 
 

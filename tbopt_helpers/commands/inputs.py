@@ -3,12 +3,21 @@
 import argparse
 import json
 from collections.abc import Iterable
-from typing import Any
+from pathlib import Path
 
-from .._base.errors import explained
-from .._base.paths import STANDIN_MAP, STANDIN_NOTICE, STANDIN_TABLE, is_standin
+from .._base import STANDIN_MAP, STANDIN_NOTICE, STANDIN_TABLE, Json, explained, is_standin
 from . import note
-from .reading import reading
+from .reading import add_reading_flags, reading
+
+
+def add_file_flags(parser: argparse.ArgumentParser) -> None:
+    """The flags for what `optimize` and `locate` read, and for what they write."""
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="tables (default: the stand-in)")
+    add("--map", type=Path, metavar="FILE", help="boundaries, whose centroids give distances")
+    add("--out", type=Path, metavar="FILE", help="write every district's result as .csv or .xlsx")
+    add("--json", action="store_true", help="print one JSON object instead of the report")
+    add_reading_flags(parser)
 
 
 class Inputs:
@@ -21,10 +30,8 @@ class Inputs:
         from ..tables import read_districts
         from ..tables.read import read_places
 
-        files, read = (
-            options.files or [STANDIN_TABLE],
-            read_districts if needs_counts else read_places,
-        )
+        files = options.files or [STANDIN_TABLE]
+        read = read_districts if needs_counts else read_places
         table = self.table = read(*files, **reading(options))
         self.notes, self.warnings = list(table.attrs["notes"]), list(table.attrs["warnings"])
         self.synthetic = any(map(is_standin, files))
@@ -51,7 +58,7 @@ def tell(notes: Iterable[str], warnings: Iterable[str]) -> None:
         note(f"Warning: {text}")
 
 
-def show(given: Inputs, options: argparse.Namespace, facts: dict[str, Any], report: str) -> None:
+def show(given: Inputs, options: argparse.Namespace, facts: Json, report: str) -> None:
     """End a run: the notes and warnings, then the facts as JSON or else the report."""
     tell(given.notes, given.warnings)
     if options.json:

@@ -5,8 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from .._base.errors import InputError
-from .._base.paths import ROOT
+from .._base import ROOT, InputError
 from ..pages.study import read_study
 from ..publish.course.start import start_page
 from . import report_refusal
@@ -31,13 +30,5 @@ if __name__ == "__main__":
     page.parent.mkdir(exist_ok=True)
     page.write_text(start_page(ROOT, students=False), encoding="utf-8")
     hook = "--ContentsManager.pre_save_hook=tbopt_helpers.publish.saving.before_saving"
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        "--notebook-dir=.",
-        "--allow-root",
-        hook,
-        str(page),
-    ]
-    os.execv(sys.executable, command)
+    flags = f"-m jupyterlab --notebook-dir=. --allow-root {hook}".split()
+    os.execv(sys.executable, [sys.executable, *flags, str(page)])

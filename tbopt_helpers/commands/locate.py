@@ -1,24 +1,19 @@
 """Choose sites, by distance or by a table of costs."""
 
 import argparse
-import time
-from collections.abc import Callable
 from pathlib import Path
 
-from .._base.errors import InputError, explained
-from . import note
-from .inputs import Inputs, show
-from .reading import add_reading_flags
+from .._base import InputError, explained
+from . import progress
+from .inputs import Inputs, add_file_flags, show
 
 KEYWORDS = "sites add keep within demand time_limit"
 COST_COLUMNS = ("origin", "destination", "cost")
-PATIENCE = 3  # seconds between lines of progress
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    flag = parser.add_argument
-    flag("files", nargs="*", type=Path, metavar="FILE", help="tables (default: the stand-in)")
-    flag(
+    add = parser.add_argument
+    add(
         "--objective",
         type=lambda text: text.replace("center", "centre"),
         choices=("median", "centre", "cover"),
@@ -27,20 +22,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     size = parser.add_mutually_exclusive_group().add_argument
     size("--sites", type=int, metavar="P", help="how many sites to choose")
     size("--add", type=int, metavar="P", help="sites to add to the districts that have a hospital")
-    flag("--keep", action="store_true", help="keep the districts that have a hospital as sites")
-    flag("--within", type=float, metavar="R", help="the radius of cover, in km or the cost's unit")
-    flag("--demand", metavar="COLUMN", help="weights (default: patients, demand or population)")
-    flag("--candidates", type=Path, metavar="FILE", help="possible sites (default: the districts)")
-    flag("--costs", type=Path, metavar="FILE", help="travel costs: a long table, or a matrix")
+    add("--keep", action="store_true", help="keep the districts that have a hospital as sites")
+    add("--within", type=float, metavar="R", help="the radius of cover, in km or the cost's unit")
+    add("--demand", metavar="COLUMN", help="weights (default: patients, demand or population)")
+    add("--candidates", type=Path, metavar="FILE", help="possible sites (default: the districts)")
+    add("--costs", type=Path, metavar="FILE", help="travel costs: a long table, or a matrix")
     for name in COST_COLUMNS:
-        flag(f"--{name}", metavar="HEADER", help=f"the column of --costs that holds the {name}")
-    flag(
-        "--time-limit", type=float, default=60, metavar="S", help="seconds to search (default: 60)"
-    )
-    flag("--map", type=Path, metavar="FILE", help="boundaries, for districts with no coordinates")
-    flag("--out", type=Path, metavar="FILE", help="write every district's site as .csv or .xlsx")
-    flag("--json", action="store_true", help="print one JSON object instead of the report")
-    add_reading_flags(parser)
+        add(f"--{name}", metavar="HEADER", help=f"the column of --costs that holds the {name}")
+    add("--time-limit", type=float, default=60, metavar="S", help="seconds to search (default: 60)")
+    add_file_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -48,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     from ..planning.sites import choose_sites
     from ..planning.sites_report import report, summary
     from ..tables import write_table
-    from ..tables.read import read_sites
+    from ..tables.read import read_places
     from ..tables.records import read_records
 
     objective, of_sites = _check(options), _columns_of(options.candidates, options)
@@ -60,7 +50,13 @@ def run(options: argparse.Namespace) -> int:
     candidates = costs = None
     if options.candidates:
         with explained(given.warnings):
-            candidates = read_sites(options.candidates, of_sites, options.missing, options.encoding)
+            candidates = read_places(
+                options.candidates,
+                columns=of_sites,
+                missing=options.missing,
+                encoding=options.encoding,
+                sites=True,
+            )
         given.notes.extend(candidates.attrs["notes"])
         given.warnings.extend(candidates.attrs["warnings"])
     if options.costs:
@@ -77,7 +73,11 @@ def run(options: argparse.Namespace) -> int:
             objective,
             candidates=candidates,
             costs=costs,
-            progress=_progress(options.time_limit),
+            progress=progress(
+                lambda seconds, gap: (
+                    f"a gap of {100 * gap:.3g}% after {seconds:.0f} s of {options.time_limit:g}"
+                )
+            ),
             **{name: getattr(options, name) for name in KEYWORDS.split()},
         )
     if options.out:
@@ -92,8 +92,8 @@ def _columns_of(file: Path | None, options: argparse.Namespace) -> dict[str, str
     from ..tables.request import read_choice
 
     headers = {}
-    for name, text in options.column.copy() if file else ():
-        if (choice := read_choice(name, text, [file])).file:
+    for name, text in options.column.copy():
+        if file and (choice := read_choice(name, text, [file])).file:
             headers[name] = choice.header
             if file not in options.files:
                 options.column.remove((name, text))
@@ -125,17 +125,3 @@ def _check(options: argparse.Namespace) -> str:
     if out and not (out.suffix.lower() in (".csv", ".xlsx") and out.expanduser().parent.is_dir()):
         raise InputError(f"Cannot write {out}: name a .csv or .xlsx in a folder that exists.")
     return objective
-
-
-def _progress(limit: float) -> Callable[[float], None]:
-    start = last = 0.0
-
-    def tell(gap: float) -> None:
-        nonlocal start, last
-        if not start:  # the search begins only once the distances are known
-            start = last = time.monotonic()
-        if time.monotonic() - last >= PATIENCE:
-            last = time.monotonic()
-            note(f"Solving: a gap of {100 * gap:.3g}% after {last - start:.0f} s of {limit:g}")
-
-    return tell

@@ -1,44 +1,35 @@
 """Plan for a table."""
 
 import argparse
-import time
-from collections.abc import Callable
-from pathlib import Path
 
-from .._base.errors import InputError, explained
+from .._base import InputError, explained
 from ..allocation.curves import SHAPES
-from . import note, pair
-from .inputs import Inputs, show
-from .reading import add_reading_flags
+from . import pair, progress
+from .inputs import Inputs, add_file_flags, show
 
 KEYWORDS = (
     "integer total add minimum maximum max_fatality max_moved public curve gamma by_age reach"
 )
-PATIENCE = 5  # seconds between lines of progress
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    flag = parser.add_argument
-    flag("files", nargs="*", type=Path, metavar="FILE", help="tables (default: the stand-in)")
-    flag("--integer", action="store_true", help="keep hospitals whole")
+    add = parser.add_argument
+    add("--integer", action="store_true", help="keep hospitals whole")
     size = parser.add_mutually_exclusive_group().add_argument
     size("--total", type=float, metavar="N", help="hospitals to share among fitted districts")
     size("--add", type=float, metavar="N", help="hospitals to add, or to close if negative")
-    flag("--minimum", type=_bound, metavar="N", help="fewest per district: a number or a column")
-    flag("--maximum", type=_bound, metavar="N", help="most per district: a number or a column")
-    flag("--max-fatality", type=_bound, metavar="R", help="cap on each rate, such as 0.08")
-    flag("--max-moved", type=float, metavar="N", help="most hospitals that may move")
-    flag("--public", action="store_true", help="count public centres, which cannot move")
-    flag("--curve", choices=SHAPES, default="exponential", help="the fatality curve's shape")
-    flag("--gamma", type=float, metavar="G", help="its exponent (power: 2, stretched: 0.5)")
-    flag("--by-age", action="store_true", help="one curve per age group from 40 up")
-    flag("--weight", type=_weight, action="append", default=[], metavar="AGE=W", help="as 80_=0.5")
-    flag("--reach", type=float, metavar="KM", help="let patients use hospitals about this far off")
-    flag("--map", type=Path, metavar="FILE", help="boundaries, whose centroids give distances")
-    flag("--trust", action="store_true", help="add the saving's interval, and smaller effects")
-    flag("--out", type=Path, metavar="FILE", help="write the whole plan as .csv or .xlsx")
-    flag("--json", action="store_true", help="print one JSON object instead of the report")
-    add_reading_flags(parser)
+    add("--minimum", type=_bound, metavar="N", help="fewest per district: a number or a column")
+    add("--maximum", type=_bound, metavar="N", help="most per district: a number or a column")
+    add("--max-fatality", type=_bound, metavar="R", help="cap on each rate, such as 0.08")
+    add("--max-moved", type=float, metavar="N", help="most hospitals that may move")
+    add("--public", action="store_true", help="count public centres, which cannot move")
+    add("--curve", choices=SHAPES, default="exponential", help="the fatality curve's shape")
+    add("--gamma", type=float, metavar="G", help="its exponent (power: 2, stretched: 0.5)")
+    add("--by-age", action="store_true", help="one curve per age group from 40 up")
+    add("--weight", type=_weight, action="append", default=[], metavar="AGE=W", help="as 80_=0.5")
+    add("--reach", type=float, metavar="KM", help="let patients use hospitals about this far off")
+    add("--trust", action="store_true", help="add the saving's interval, and smaller effects")
+    add_file_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -62,7 +53,11 @@ def run(options: argparse.Namespace) -> int:
             given.table,
             weights=dict(options.weight) or None,
             map=given.map,
-            progress=_progress(),
+            progress=progress(
+                lambda _, deaths, bound: (
+                    f"{deaths:,.2f} deaths so far, and no plan has under {bound:,.2f}"
+                )
+            ),
             **{name: getattr(options, name) for name in KEYWORDS.split()},
         )
     facts, more = report.summary(plan), ""
@@ -79,18 +74,6 @@ def run(options: argparse.Namespace) -> int:
         given.warnings.append(emptied.removeprefix("Warning: "))
     show(given, options, facts, report.report(plan, more))
     return 0
-
-
-def _progress() -> Callable[[float, float], None]:
-    last = time.monotonic()
-
-    def tell(deaths: float, bound: float) -> None:
-        nonlocal last
-        if time.monotonic() - last >= PATIENCE:
-            last = time.monotonic()
-            note(f"Solving: {deaths:,.2f} deaths so far, and no plan has under {bound:,.2f}")
-
-    return tell
 
 
 def _weight(text: str) -> tuple[str, float]:

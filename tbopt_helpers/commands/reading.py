@@ -3,21 +3,20 @@
 import argparse
 import os
 from functools import partial
-from typing import Any
 
-from .._base.errors import InputError
+from .._base import InputError, Json
 from . import pair
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    flag = parser.add_argument_group("reading tables").add_argument
-    repeated = partial(flag, action="append", default=[], type=pair)
+    add = parser.add_argument_group("reading tables").add_argument
+    repeated = partial(add, action="append", default=[], type=pair)
     repeated(
         "--column",
         metavar="NAME=[FILE:]HEADER",
         help="say which header holds a column, as in patients=Cases or deaths=sim.csv:Total",
     )
-    flag(
+    add(
         "--year",
         metavar="Y",
         help="one year, a span such as 2016-2018, or a financial year such as 2019-20",
@@ -28,7 +27,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         help="keep only the rows with this value; repeat it to keep several",
         type=_filter,
     )
-    flag(
+    add(
         "--missing",
         choices=("zero", "skip"),
         help="what an empty count or an absent district means; a suppressed count is never zero",
@@ -38,15 +37,15 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=FILE",
         help="count a list with one row for each facility, as in hospitals=register.csv",
     )
-    flag("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
-    flag(
+    add("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
+    add(
         "--totals",
         choices=("keep", "skip"),
         help="what to do with rows that look like totals but do not add up exactly",
     )
 
 
-def reading(options: argparse.Namespace) -> dict[str, Any]:
+def reading(options: argparse.Namespace) -> Json:
     """The flags as keywords for `read_districts`. They survive JSON and a change of folder."""
     columns = {name: h if len(h) > 1 else h[0] for name, h in _grouped(options.column).items()}
     given = {name: getattr(options, name) for name in ("year", "missing", "encoding", "totals")}

@@ -4,26 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..tables.pairing import spelling
+from .._base import data_of
+from ..tables.joins.pairing import spelling
+from ..tables.schema import ADDITIVE
 from .outlines import outlines
 
 OWNERS = ("mel-hc", "SecexSaudeTCU", "PostmonAPI", "mapaslivres", "lcapela", "tbrugz")
-COUNTS = ["patients", "deaths", "hospitals", "area_km2", "population", "businesses"]
-COUNTS += ["public_centres"]
+COUNTS = list(ADDITIVE)
 POINT = ["latitude", "longitude"]
-KINDS = {
-    "HOSPITAL GERAL": "hospitals",
-    "HOSPITAL ESPECIALIZADO": "hospitals",
-    "UNIDADE MISTA": "public_centres",
-}
-# The register of establishments has no codes, and has these municipalities' old names.
-OLD_NAMES = {
-    "CE Itapagé": 2306306, "MG Brasópolis": 3108909, "MT Poxoréo": 5107008,
-    "PA Eldorado dos Carajás": 1502954, "PA Santa Isabel do Pará": 1506500,
-    "PB Seridó": 2515401, "PE Belém de São Francisco": 2601607, "PE Iguaraci": 2606903,
-    "PE Lagoa do Itaenga": 2608503, "RJ Parati": 3303807, "RJ Trajano de Morais": 3305901,
-    "RN Presidente Juscelino": 2410306, "SP Embu": 3515004, "SP Moji Mirim": 3530805,
-}  # fmt: skip
+_NAMES = data_of(__file__)
 
 
 def make(files: dict[str, Path], by_microregion: bool) -> tuple[bytes, bytes]:
@@ -63,10 +52,10 @@ def _municipalities(files: dict[str, Path]) -> pd.DataFrame:
 
     names = areas["NM_UF_SIGLA"] + cases["NM_MUNICIP"]
     codes = {spelling(name): code for code, name in names.items()}
-    codes |= {spelling(name): code for name, code in OLD_NAMES.items()}
+    codes |= {spelling(name): code for name, code in _NAMES["old_names"].items()}
     units = pd.read_excel(files["dados_para_dea_2017_12.xlsx"], engine="calamine")
     where = (units["UF"] + units["MUNICIPIO"]).map(spelling).map(codes)
-    counts = pd.crosstab(where, units["TIPO_UNIDADE"].map(KINDS))
+    counts = pd.crosstab(where, units["TIPO_UNIDADE"].map(_NAMES["kinds"]))
     return table.join(counts.reindex(table.index, fill_value=0))
 
 

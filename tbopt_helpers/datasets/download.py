@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from tqdm import tqdm
 from urllib3 import Retry
 from urllib3.exceptions import InvalidHeader
 
-from .._base.errors import InputError
+from .._base import InputError, Progress
 
 PUBLIC = "https://raw.githubusercontent.com"
 REGISTRY = Path(__file__).with_name("registry.txt")
@@ -21,7 +21,7 @@ PAUSES_S = (1, 2)  # before each further try, unless the server asks for longer
 PATIENCE_S = 60  # a server that asks for a longer wait than this is not tried again
 
 
-def download(owners: Collection[str], progress: Callable[[str], None] | None) -> dict[str, Path]:
+def download(owners: Collection[str], progress: Progress | None) -> dict[str, Path]:
     """The checked copies of all the registry's files from some GitHub accounts, by file name."""
     base = (os.environ.get("TBOPT_MIRROR") or PUBLIC).rstrip("/")
     cache = Path(os.path.expanduser(os.environ.get("TBOPT_CACHE") or pooch.os_cache("tbopt")))

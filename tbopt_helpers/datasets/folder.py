@@ -1,18 +1,14 @@
 """Put a dataset's files in a folder: all of them or none, and over nothing of the user's."""
 
 import os
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from .._base.errors import InputError
-from .._base.files import replacing
+from .._base import InputError, Progress, replacing
 from .sources import DATASETS, EDITION, is_recorded, read_record, write_record
 
 
-def fetch(
-    name: str, out: str | Path = "fetched", progress: Callable[[str], None] | None = None
-) -> list[Path]:
+def fetch(name: str, out: str | Path = "fetched", progress: Progress | None = None) -> list[Path]:
     """Download a real table and its map, unless the folder has them already.
 
     Parameters
@@ -51,7 +47,7 @@ def fetch(
     return [*paths, record]
 
 
-def _make(name: str, progress: Callable[[str], None] | None) -> tuple[bytes, ...]:
+def _make(name: str, progress: Progress | None) -> tuple[bytes, ...]:
     from .download import download
 
     if name == "korea-map":
@@ -79,14 +75,14 @@ def _write(folder: Path, files: dict[str, bytes]) -> None:
             f"Nothing was written, so as not to replace {' and '.join(theirs)}, which you have "
             "made or edited. Move that away, or choose another folder with --out."
         )
-    made = [each for each in (folder, *folder.parents) if not each.exists()]
+    made = [parent for parent in (folder, *folder.parents) if not parent.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as drafts:  # all are written before any takes its place
             for path in reversed(changed):
                 drafts.enter_context(replacing(path)).write_bytes(files[path.name])
     except BaseException:
-        for undo in [path.unlink for path in new] + [each.rmdir for each in made]:
+        for undo in [path.unlink for path in new] + [parent.rmdir for parent in made]:
             with suppress(OSError):
                 undo()
         raise

@@ -20,7 +20,7 @@ def outlines(files: Iterable[Path], parents: pd.Series, labels: pd.DataFrame) ->
 
     `parents` gives the district of each feature's ``id``, and `labels` each district's properties.
     """
-    features = [each for file in files for each in json.loads(file.read_bytes())["features"]]
+    features = [feature for file in files for feature in json.loads(file.read_bytes())["features"]]
     towns = geopandas.GeoDataFrame.from_features(features)
     towns["code"] = towns["id"].astype(int).map(parents)
     towns = towns.dropna(subset="code").astype({"code": int})

@@ -7,13 +7,10 @@ hospitals. The paper's model is θ = 1, and a placebo is θ = 0.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import log_softmax, ndtri
 
-from .._base.arrays import Array, floats
-from .._base.counts import central, per_district, require
-from .._base.errors import InputError
-from .._base.labels import aligned
+from .._base import Array, InputError, Mask, aligned, central, floats, per_district, require
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,8 @@ def saving_at_effect(
     Pass the fitted districts or the whole table: a district that the plan leaves alone, or that
     has no patients, adds nothing. Any other needs hospitals > 0 and 0 < deaths < patients.
 
+    The deaths under a plan are the book's equation 12.1.
+
     Parameters
     ----------
     patients, deaths, hospitals
@@ -91,7 +90,7 @@ def saving_at_effect(
 
 def rate_powers(
     patients: Array, hospitals: Array, planned: Array, effect: float
-) -> tuple[NDArray[np.bool_], Array]:
+) -> tuple[Mask, Array]:
     """Mark the districts whose patients a plan affects, and give the power that it raises φ to."""
     if not np.isfinite(effect):
         raise InputError(f"effect must be a number, such as 1 for the paper's model, not {effect}")
@@ -113,6 +112,8 @@ def estimate_effect(patients: ArrayLike, deaths: ArrayLike, hospitals: ArrayLike
     Pass every district. Those compared have hospitals and patients in the first year, and
     patients in a later one. Years with no death count, as do those with more deaths than
     patients: leaving them out would select on the outcome.
+
+    The regression is the book's equation 12.2.
 
     Parameters
     ----------
@@ -153,9 +154,11 @@ def estimate_effect(patients: ArrayLike, deaths: ArrayLike, hospitals: ArrayLike
         raise InputError("the first year needs some deaths, and fewer deaths than patients in all")
 
     # A district or a year with no death is fitted perfectly by its own term, whatever θ is.
-    some = np.ix_(d.any(axis=1), d.any(axis=0))
+    with_deaths = np.ix_(d.any(axis=1), d.any(axis=0))
     scale = abs(change).max()
-    slope, error, clustered, dispersion = _regress(n[some], d[some], change[some] / scale)
+    slope, error, clustered, dispersion = _regress(
+        n[with_deaths], d[with_deaths], change[with_deaths] / scale
+    )
     scale = float(scale * np.log(pooled))
     changed = int(change.any(axis=0).sum())
     return Effect(

@@ -16,8 +16,7 @@ import scipy  # loads scipy.optimize, which is slow, only when it is used
 from numpy.typing import ArrayLike
 from scipy.special import betaln, digamma, expit, log_expit, logit
 
-from .._base.arrays import Array
-from .._base.counts import at_least_one, central, per_district, require
+from .._base import Array, at_least_one, central, per_district, require
 from .effect import rate_powers
 
 _BLOCK = 1_000_000  # rates drawn at a time, which bounds the memory

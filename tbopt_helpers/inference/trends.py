@@ -9,9 +9,7 @@ import numpy as np
 import scipy  # loads scipy.stats, which is slow, only when it is used
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, floats
-from .._base.errors import InputError
-from .._base.labels import aligned
+from .._base import Array, InputError, aligned, floats
 
 
 @dataclass(frozen=True)
@@ -44,6 +42,8 @@ class Correlation:
 
 def scaling(x: ArrayLike, y: ArrayLike, bins: int | None = 10) -> Scaling:
     """Average y in bins that are equally wide in ln x, and fit a power law to the means.
+
+    The law is the book's equation 1.2, and equation 3 of Lee, Kim, Son and Lee (2020).
 
     Parameters
     ----------

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, amounts
-from .._base.counts import at_least_one, central, per_district, require
-from .._base.errors import InputError
+from .._base import Array, InputError, amounts, at_least_one, central, per_district, require
 from ..allocation.curves import Exponential, fit_curve
 from ..allocation.solver import allocate
 
@@ -54,6 +52,8 @@ def bootstrap(
 ) -> Bootstrap:
     """Redraw every district's deaths binomially at its observed rate, and optimise each time.
 
+    This is the parametric bootstrap, applied to the book's equation 4.4.
+
     Parameters
     ----------
     patients, deaths, hospitals
@@ -89,6 +89,8 @@ def draw_deaths(patients: ArrayLike, fatality: ArrayLike, years: int, seed: int 
 
 def replan(patients: ArrayLike, deaths: ArrayLike, hospitals: ArrayLike) -> tuple[Array, float]:
     """Return the optimum for one year's deaths, and the saving that it claims.
+
+    The optimum is the book's equation 4.4.
 
     Parameters
     ----------
@@ -135,6 +137,9 @@ def beta_prior(patients: ArrayLike, deaths: ArrayLike) -> tuple[float, float]:
 
 def shrink(patients: ArrayLike, deaths: ArrayLike) -> Array:
     """Fatality rates pulled towards the pooled rate, most strongly where patients are few.
+
+    Each is the mean of the book's equation 10.1, under the prior that `beta_prior` fits: an
+    empirical Bayes estimate.
 
     Parameters
     ----------

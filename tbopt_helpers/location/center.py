@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, Indices
+from .._base import Array, Indices
 from .checks import Problem
 from .cover import first_sites
 from .covering import Covering
@@ -31,6 +31,8 @@ def p_center(
     progress: Progress | None = None,
 ) -> Siting:
     """Choose `p` sites so that the largest cost of any row, at its cheapest site, is least.
+
+    This is Hakimi's problem (1964), the book's equation 14.2.
 
     Parameters
     ----------

@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, Indices, amounts, floats
-from .._base.counts import at_least_one
-from .._base.errors import InputError, some
-from .._base.labels import align, axes_of, is_numbering
+from .._base import (
+    Array,
+    Indices,
+    InputError,
+    align,
+    amounts,
+    at_least_one,
+    axes_of,
+    first_few,
+    floats,
+    is_numbering,
+)
 from .siting import Siting, assign
 
 # A long table is told from a matrix by its headers, or else by its first two columns: they pair
@@ -71,7 +79,7 @@ class Problem:
         """Name a few rows: by their labels if the costs have any, else by position."""
         labelled = len(self.axes) == 2 and not is_numbering(self.axes[0])
         rows = np.flatnonzero(which)
-        return some(self.axes[0][rows]) if labelled else some(rows, "row {}".format)
+        return first_few(self.axes[0][rows]) if labelled else first_few(rows, "row {}".format)
 
     def answer(self, sites: Indices, value: float, bound: float) -> Siting:
         labels = [self.labels[site] for site in sites]

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Indices, Mask
-from .._base.errors import InputError
+from .._base import Indices, InputError, Mask
 from .checks import Problem
 from .covering import Covering
 from .search import Clock, Progress, Search, spread
@@ -19,6 +18,8 @@ def set_cover(
     progress: Progress | None = None,
 ) -> Siting:
     """Choose the fewest sites that put every row within `radius` of one.
+
+    This is the model of Toregas, Swain, ReVelle and Bergman (1971), the book's equation 14.1.
 
     Parameters
     ----------
@@ -101,7 +102,7 @@ def first_sites(problem: Problem, p: int, clock: Clock) -> Indices:
     )
 
 
-def _require_routes(problem: Problem, rows: Mask) -> None:
+def _require_routes(problem: Problem, rows: Mask | np.bool_) -> None:
     """Refuse any of those rows that reaches no candidate at all."""
     if (lost := rows & np.isinf(problem.costs).all(axis=1)).any():
         raise InputError(

@@ -6,6 +6,9 @@ for any prices, so the bound is valid however roughly they are found.
 
 Every decision counts steps, and the clock only stops the work. So a proved answer does not depend
 on the time limit or on the machine's speed.
+
+The bound is the book's equation 13.4, after Cornuéjols, Fisher and Nemhauser (1977), and the prices
+follow its 13.5.
 """
 
 import heapq
@@ -14,7 +17,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.arrays import Array, Indices, Mask
+from .._base import Array, Indices, Mask
 from . import highs, median_loops
 from .levels import programme
 from .search import Search, adapt

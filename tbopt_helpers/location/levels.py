@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from .._base.arrays import Array, Indices
+from .._base import Array, Indices
 
 
 def programme(
@@ -14,6 +14,8 @@ def programme(
     The first variables open the sites. Each of the rest says that a row must go beyond one of its
     costs, and pays the rise to the next, or to its cap: it is at least the one before it, less the
     open sites at its cost. This has the bound of the usual strong form, and ties make it smaller.
+
+    The strong form is that of ReVelle and Swain (1970), the book's equation 13.2.
     """
     order = np.lexsort((costs, rows))
     rows, sites, costs = rows[order].astype(np.intp), sites[order], costs[order]

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Indices
-from .._base.errors import InputError
+from .._base import Indices, InputError
 from .checks import Problem
 from .cover import first_sites
 from .lagrange import Median
@@ -21,6 +20,9 @@ def p_median(
     progress: Progress | None = None,
 ) -> Siting:
     """Choose `p` sites so that the weighted sum of each row's cost at its cheapest site is least.
+
+    This is Hakimi's problem (1964), the book's equation 13.1. It is solved by interchange (Teitz
+    and Bart, 1968), and proved by the Lagrangian bound of the book's 13.4.
 
     Parameters
     ----------
@@ -73,6 +75,8 @@ def max_cover(
     progress: Progress | None = None,
 ) -> Siting:
     """Choose `p` sites so that the most demand is within `radius` of one.
+
+    This is the model of Church and ReVelle (1974), the book's equation 14.3.
 
     Parameters
     ----------

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Array, Indices
-from .._base.errors import some
+from .._base import Array, Indices, first_few
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +47,7 @@ class Siting:
         return gap(self.value, self.bound)
 
     def __repr__(self) -> str:
-        sites = some(self.sites, most=10)
+        sites = first_few(self.sites, most=10)
         proof = "" if self.optimal else f", bound={self.bound:.10g}, gap={self.gap:.3g}"
         return f"Siting(sites=[{sites}], value={self.value:.10g}{proof}, optimal={self.optimal})"
 

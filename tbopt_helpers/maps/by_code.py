@@ -11,11 +11,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import mean
 
-import numpy as np
-
-from .._base.errors import InputError
+from .._base import Array, InputError
+from ..tables.joins.pairing import alike, contains, is_latin, plain_code, stem
 from ..tables.messages import Caution
-from ..tables.pairing import alike, contains, is_latin, plain_code, stem
 from .names import Boundaries, Columns, Matches
 
 NO_NAME = re.compile(r"\S*\d\S*|[A-Z]{1,3}|[\W\d]*")  # a code, an abbreviation or a number
@@ -41,7 +39,7 @@ class CodeMatcher:
     regions: list[str]
     names: list[str]
     columns: Columns
-    boxes: np.ndarray
+    boxes: Array
     named: Matches
     source: str
 
@@ -66,7 +64,7 @@ class CodeMatcher:
                 return Matches()
             return Matches(notes=[f"The table's codes were not used: {doubts[max(doubts)]}."])
 
-        top, best = max(tried, key=lambda each: each[0])
+        top, best = max(tried, key=lambda trial: trial[0])
         if rivals := [coded.key for merit, coded in tried if merit == top and coded.clashes(best)]:
             raise InputError(
                 f"The table's codes fit both {best.key!r} and {rivals[0]!r} in {self.source}, "
@@ -88,7 +86,7 @@ class CodeMatcher:
             coded.found = {row: self._narrow(row, at, titles) for row, at in coded.found.items()}
             coded.withdraw({row for row, at in coded.found.items() if not at})
         else:  # where wards merge into a district, the wards' names say nothing of its own
-            titles = [each for each in titles if _one_value(each, holders.values())]
+            titles = [values for values in titles if _one_value(values, holders.values())]
         coded.withdraw_rivals()
         found = coded.found
         if not found:
@@ -125,13 +123,13 @@ class CodeMatcher:
         """Whether a row's name is that of one of some boundaries, even loosely."""
         if row in self.named.found:
             return not set(self.named.found[row]).isdisjoint(at)
-        name, theirs = self.names[row], (each[i] for each in titles for i in at)
+        name, theirs = self.names[row], (values[i] for values in titles for i in at)
         return any(name and title and alike(name, title, SAME_PLACE) for title in theirs)
 
     def _named_elsewhere(self, coded: Matches, agreed: set[int], titles: Titles) -> set[int]:
         """The rows whose name is not their own boundary's, but is within a free one's."""
         settled = {i for row in agreed for i in coded.found[row]}
-        free = {title for each in titles for i, title in enumerate(each) if i not in settled}
+        free = {title for values in titles for i, title in enumerate(values) if i not in settled}
         rows = sorted(coded.found.keys() - agreed)[:SAMPLE]
         return {row for row in rows if any(contains(self.names[row], title) for title in free)}
 
@@ -179,10 +177,10 @@ class CodeMatcher:
             if len(set(values)) <= 2 / 3 * len(values)
             and mean(len({values[i] for i in at}) == len(at) for at in repeated) >= 0.9
         ]
-        if any(_one_value(each, repeated) for each in titles):
+        if any(_one_value(values, repeated) for values in titles):
             return False
         shared = [(row, at) for row, at in coded.found.items() if len(at) > 1][:SAMPLE]
-        one_has_the_name = 2 * sum(self._agrees(*each, titles) for each in shared) > len(shared)
+        one_has_the_name = 2 * sum(self._agrees(*claim, titles) for claim in shared) > len(shared)
         states_hang_together = not all(map(self._apart, states))
         return one_has_the_name + states_hang_together + self._apart(repeated) >= 2
 
@@ -199,7 +197,9 @@ class CodeMatcher:
     def _narrow(self, row: int, at: Boundaries, titles: Titles) -> Boundaries:
         """Of the boundaries with a row's code, those in its region or the one with its name."""
         region, columns = stem(self.regions[row]), self.columns.values()
-        inside = tuple(i for i in at if region and any(stem(each[i]) == region for each in columns))
+        inside = tuple(
+            i for i in at if region and any(stem(values[i]) == region for values in columns)
+        )
         namesakes = tuple(i for i in inside or at if self._agrees(row, (i,), titles))
         if inside and (namesakes or len(inside) == 1):
             return namesakes or inside

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from .._base.errors import InputError
+from .._base import Array, InputError, Rings
 from .read import DistrictMap, box
 
 NO_DATA, EDGE, INK = "#d9d9d9", "#707070", "#222222"
@@ -58,9 +58,10 @@ def draw_map(
     colours = mpl.colormaps.get_cmap(cmap).with_extremes(bad=NO_DATA)
     norm.autoscale_None(np.ma.masked_invalid(numbers))
 
-    def fill(shapes: list[list[np.ndarray]], numbers: np.ndarray, width: float) -> PathCollection:
-        paths = [Path.make_compound_path(*(Path(r, closed=True) for r in s)) for s in shapes]
-        patches = PathCollection(paths, cmap=colours, norm=norm, edgecolor=EDGE, linewidth=width)
+    def fill(shapes: list[Rings], numbers: Array, width: float) -> PathCollection:
+        patches = PathCollection(
+            paths(shapes), cmap=colours, norm=norm, edgecolor=EDGE, linewidth=width
+        )
         patches.set_array(numbers)
         ax.add_collection(patches, autolim=False)
         return patches
@@ -95,7 +96,12 @@ def draw_map(
     return mappable
 
 
-def _open_water(boxes: np.ndarray, size: np.ndarray, near: np.ndarray, unit: float) -> np.ndarray:
+def paths(shapes: list[Rings]) -> list[Path]:
+    """Each shape as one path, in which its holes show."""
+    return [Path.make_compound_path(*(Path(ring, closed=True) for ring in s)) for s in shapes]
+
+
+def _open_water(boxes: Array, size: Array, near: Array, unit: float) -> Array:
     """A box of `size` clear of all `boxes`, that lies `near` and shrinks the map little."""
     low, high = box(list(boxes))
     window = np.ceil(size / unit).astype(int) + 2  # a clear cell on every side
@@ -113,7 +119,7 @@ def _open_water(boxes: np.ndarray, size: np.ndarray, near: np.ndarray, unit: flo
     return np.array([best, best + size])
 
 
-def _mark(ax: Axes, source: np.ndarray, frame: np.ndarray) -> None:
+def _mark(ax: Axes, source: Array, frame: Array) -> None:
     """Outline the region and its enlargement, and join them by the shortest line."""
     for low, high in (source, frame):
         ax.add_patch(Rectangle(low, *(high - low), fill=False, edgecolor=INK, linewidth=0.7))

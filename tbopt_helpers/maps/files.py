@@ -19,8 +19,8 @@ from typing import Any
 import geopandas
 from shapely.errors import ShapelyError
 
-from .._base.errors import InputError
-from ..tables.encoding import find_encoding
+from .._base import InputError, Notes
+from ..tables.formats.encoding import find_encoding
 from ..tables.messages import Caution
 from .formats import shapefiles
 from .geojson import MEND, read_json
@@ -43,8 +43,8 @@ def read_layers(path: Path) -> list[Layer]:
             warnings.simplefilter("ignore")  # GDAL's remarks name the copy, not the user's file
             scratch = Path(folder)
             if start.startswith(SHAPEFILE):
-                beside = [each for each in path.parent.iterdir() if each.stem == path.stem]
-                _limit(path, (each.stat().st_size for each in beside if each.suffix in PARTS))
+                beside = [file for file in path.parent.iterdir() if file.stem == path.stem]
+                _limit(path, (file.stat().st_size for file in beside if file.suffix in PARTS))
                 return [_shapefile(path, beside, scratch)]
             if start.startswith(ZIP):
                 return _zipped(path, scratch)
@@ -68,8 +68,8 @@ def _zipped(path: Path, scratch: Path) -> list[Layer]:
         names = shapefiles(archive)
         if not names:
             raise InputError(f"{path.name} holds no shapefile. Unpack it, and give the map inside.")
-        parts = [each for each in archive.infolist() if each.filename[-4:].lower() in PARTS]
-        _limit(path, (each.file_size for each in parts))
+        parts = [file for file in archive.infolist() if file.filename[-4:].lower() in PARTS]
+        _limit(path, (file.file_size for file in parts))
         layers = []
         for name in names:
             beside = [
@@ -82,7 +82,7 @@ def _zipped(path: Path, scratch: Path) -> list[Layer]:
 def _shapefile(
     main: Path | zipfile.Path, beside: Iterable[Path | zipfile.Path], scratch: Path
 ) -> Layer:
-    parts = {each.name[-4:].lower(): each for each in beside} | {".shp": main}
+    parts = {file.name[-4:].lower(): file for file in beside} | {".shp": main}
     if absent := [main.stem + suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(
             f"{main.name} lacks {' and '.join(absent)}. A shapefile is several files: keep them "
@@ -97,7 +97,7 @@ def _shapefile(
     if not header.startswith(SHAPEFILE) or copy.stat().st_size < 2 * int.from_bytes(header[24:]):
         raise InputError(f"{main.name} is cut short or is no shapefile. Download it again.")
 
-    notes: list[str] = []
+    notes: Notes = []
     declared = _code_page(parts[".cpg"].read_bytes()) if ".cpg" in parts else None
     encoding = _encoding(copy.with_suffix(".dbf").read_bytes(), declared, main.stem, notes)
     # ISO-8859-1 hands over every byte as it is, to be decoded below: GDAL knows fewer encodings.
@@ -130,7 +130,7 @@ def _code_page(cpg: bytes) -> str | None:
         return None
 
 
-def _encoding(dbf: bytes, declared: str | None, stem: str, notes: list[str]) -> str | None:
+def _encoding(dbf: bytes, declared: str | None, stem: str, notes: Notes) -> str | None:
     """The encoding of a shapefile's names, found as a table's is; None if its header gives it."""
     records = b" ".join(dbf[int.from_bytes(dbf[8:10], "little") :].replace(b"\0", b" ").split())
     kind: type[str] = str
@@ -176,7 +176,7 @@ def _geopackage(path: Path, scratch: Path) -> list[Layer]:
     return layers
 
 
-def _layer(name: str, frame: geopandas.GeoDataFrame, notes: list[str]) -> Layer:
+def _layer(name: str, frame: geopandas.GeoDataFrame, notes: Notes) -> Layer:
     records = frame.to_dict("records")
     return Layer(name, list(map(as_text, records)), frame.geometry.to_numpy(), frame.crs, notes)
 

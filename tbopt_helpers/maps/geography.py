@@ -1,14 +1,14 @@
 """Where each district of a table is, and how far apart they are."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from .._base.arrays import Array
-from .._base.errors import InputError, some
+from .._base import Array, InputError, Mask, Rings, first_few
 from ..tables import labels
 from .read import DistrictMap, read_map
 
@@ -139,14 +139,12 @@ def _given(table: pd.DataFrame) -> Array:
     return found
 
 
-def _check_on_map(
-    table: pd.DataFrame, given: Array, centroids: Array, shapes: list[list[np.ndarray]]
-) -> None:
+def _check_on_map(table: pd.DataFrame, given: Array, centroids: Array, shapes: list[Rings]) -> None:
     """Refuse a point that is further from its centroid than its district is wide, plus 50 km."""
     width = [np.hypot(*np.ptp(np.concatenate(rings), axis=0)) if rings else 0 for rings in shapes]
     far, far_if_swapped = (
-        _arc(np.linalg.norm(_on_globe(each) - _on_globe(centroids), axis=1)) > np.add(width, 50)
-        for each in (given, given[:, ::-1])
+        _arc(np.linalg.norm(_on_globe(pairs) - _on_globe(centroids), axis=1)) > np.add(width, 50)
+        for pairs in (given, given[:, ::-1])
     )
     refuse(table, far & ~far_if_swapped, SWAPPED + ", to judge by the map. Exchange the two.")
     refuse(
@@ -157,30 +155,30 @@ def _check_on_map(
     )
 
 
-def _check_strays(table: pd.DataFrame, found: Array, unchecked: np.ndarray) -> None:
-    """Refuse a lone point that is at (0, 0), or that a swap would put among the others."""
+def _check_strays(table: pd.DataFrame, found: Array, unchecked: Mask) -> None:
+    """Refuse an isolated point that is at (0, 0), or that a swap would put among the others."""
     if len(found) < 10:
         return
     tree = KDTree(_on_globe(found))
     others = 1 + len(found) // 20  # so that a few strays cannot vouch for each other
     apart = _arc(tree.query(tree.data, k=[others + 1])[0][:, 0])
     usual = np.median(apart)
-    lone = unchecked & (apart > max(500, 5 * usual))
+    isolated = unchecked & (apart > max(500, 5 * usual))
     if_swapped = _arc(tree.query(_on_globe(found[:, ::-1]), k=[others])[0][:, 0])
     mend = "Correct it, or give a map (--map) that confirms it."
-    refuse(table, lone & ~found.any(axis=1), "The point is (0, 0), at sea, for {}. " + mend)
+    refuse(table, isolated & ~found.any(axis=1), "The point is (0, 0), at sea, for {}. " + mend)
     refuse(
         table,
-        lone & (if_swapped < apart / 3) & (if_swapped < 4 * usual),
+        isolated & (if_swapped < apart / 3) & (if_swapped < 4 * usual),
         SWAPPED + ": the point is far from the rest, and among them once swapped. " + mend,
     )
 
 
-def refuse(table: pd.DataFrame, bad: np.ndarray, message: str) -> None:
+def refuse(table: pd.DataFrame, bad: Any, message: str) -> None:
     """If any district is `bad`, raise the message with their names in its braces."""
     if bad.any():
         names = labels(table) if "district" in table else "row " + table.index.astype(str)
-        raise InputError(message.format(some(names[bad])))
+        raise InputError(message.format(first_few(names[bad])))
 
 
 def _on_globe(degrees: Array) -> Array:

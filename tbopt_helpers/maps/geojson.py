@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._base.errors import InputError
-from .layer import FEATURE_ID, Layer, as_text
+from .._base import Array, InputError, Json
+from .layer import Layer, as_text
 
 MAX_MEGABYTES = 200
 MEND = "Give GeoJSON or TopoJSON in UTF-8, a shapefile or its zip, or a GeoPackage."
 MALFORMED = (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError)
-Arcs = list[np.ndarray] | None  # the lines that a topology's polygons share; None for GeoJSON
+Arcs = list[Array] | None  # the lines that a topology's polygons share; None for GeoJSON
 
 
 def read_json(path: Path) -> list[Layer]:
@@ -45,13 +45,11 @@ def read_json(path: Path) -> list[Layer]:
     raise InputError(f"{path.name} holds no GeoJSON features. {MEND}")
 
 
-def _layer(
-    name: str, features: list[Any], content: dict[str, Any], path: Path, arcs: Arcs = None
-) -> Layer:
+def _layer(name: str, features: list[Any], content: Json, path: Path, arcs: Arcs = None) -> Layer:
     layer = Layer(name, [], np.empty(len(features), dtype=object))
     for i, feature in enumerate(features):
         try:
-            given = {**(feature.get("properties") or {}), FEATURE_ID: feature.get("id")}
+            given = {**(feature.get("properties") or {}), "feature id": feature.get("id")}
             layer.properties.append(as_text(given))
             # In a topology, a feature is its own geometry.
             parts = _polygons(feature.get("geometry") if arcs is None else feature, arcs)
@@ -71,7 +69,7 @@ def _layer(
     return layer
 
 
-def _polygons(geometry: dict[str, Any] | None, arcs: Arcs) -> list[shapely.Polygon]:
+def _polygons(geometry: Json | None, arcs: Arcs) -> list[shapely.Polygon]:
     """The polygons of any geometry, less the islets that simplifying has collapsed."""
     if geometry and geometry.get("type") == "GeometryCollection":
         return [polygon for part in geometry["geometries"] for polygon in _polygons(part, arcs)]
@@ -86,18 +84,18 @@ def _polygons(geometry: dict[str, Any] | None, arcs: Arcs) -> list[shapely.Polyg
     return polygons
 
 
-def _points(positions: list[Any]) -> np.ndarray:
+def _points(positions: list[Any]) -> Array:
     """The x and y of some positions. A height or any later number is dropped."""
     return np.asarray_chkfinite([(p[0], p[1]) for p in positions], dtype=float).reshape(-1, 2)
 
 
-def _decode(arc: list[Any], transform: dict[str, Any] | None) -> np.ndarray:
+def _decode(arc: list[Any], transform: Json | None) -> Array:
     """An arc's points. A quantised topology gives each as a step on a grid from the last."""
     if not transform:
         return _points(arc)
     return _points(arc).cumsum(axis=0) * transform["scale"][:2] + transform["translate"][:2]
 
 
-def _stitch(ring: list[int], arcs: list[np.ndarray]) -> np.ndarray:
+def _stitch(ring: list[int], arcs: list[Array]) -> Array:
     """A ring from the numbers of its arcs. The number ~i, which is -i - 1, reverses arc i."""
     return np.vstack([np.empty((0, 2)), *(arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring)])

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-FEATURE_ID = "feature id"
+from .._base import Notes
+
+Properties = list[dict[str, str]]  # of each boundary
 
 
 @dataclass
@@ -14,10 +16,10 @@ class Layer:
     """One set of features: their properties as text, and their shapely geometries or None."""
 
     name: str
-    properties: list[dict[str, str]]
+    properties: Properties
     geometries: np.ndarray
     crs: Any = None  # whatever pyproj takes for a coordinate system
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=list)
 
 
 def as_text(properties: Mapping[str, Any]) -> dict[str, str]:

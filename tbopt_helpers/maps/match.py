@@ -2,21 +2,20 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError
-from ..tables.messages import Caution, some
-from ..tables.pairing import split_regions
+from .._base import Array, InputError, first_few
+from ..tables.joins.pairing import split_regions
+from ..tables.messages import Caution
 from ..tables.schema import NAMES, column, labels
 from . import korea
 from .by_code import CodeMatcher
-from .by_name import by_name
-from .names import Boundaries, Columns, Properties
+from .layer import Properties
+from .names import Boundaries, Columns, by_name
 
 
-def match_rows(
-    table: pd.DataFrame, properties: Properties, source: str, boxes: np.ndarray
+def find_boundaries(
+    table: pd.DataFrame, properties: Properties, source: str, boxes: Array
 ) -> tuple[list[Boundaries], list[str]]:
     """Return the positions of each row's boundaries, and notes for the reader.
 
@@ -47,7 +46,7 @@ def match_rows(
     how = {r: f"{len(at)} boundaries with its code" for r, at in coded.found.items() if at[1:]}
     how |= {row: named.how[row] for row in extra if named.how.get(row)}
     if told := [f"{rows[row]} to {how[row]}" for row in sorted(how)]:
-        notes.append(f"Matched in {source} by an alias or a merger: {some(told, most=30)}.")
+        notes.append(f"Matched in {source} by an alias or a merger: {first_few(told, most=30)}.")
     lost = set(range(len(rows))) - set(found)
     unsure = named.ambiguous | coded.ambiguous
     for which, what in (
@@ -55,7 +54,7 @@ def match_rows(
         (lost & unsure, "left off as ambiguous, for want of a region or a code"),
         (lost - unsure, "with no boundary"),
     ):
-        if listed := some([rows[row] for row in sorted(which)], most=10):
+        if listed := first_few([rows[row] for row in sorted(which)], most=10):
             notes.append(f"Rows {what} in {source}: {listed}.")
     for row in coded.clashes(named):
         notes.append(
@@ -69,14 +68,14 @@ def match_rows(
     )
     taken.update(*extra.values())
     if spare := [title or f"number {i + 1}" for i, title in enumerate(titles) if i not in taken]:
-        notes.append(f"Boundaries with no row in {source}: {some(spare, most=10)}.")
+        notes.append(f"Boundaries with no row in {source}: {first_few(spare, most=10)}.")
     return [found.get(row, ()) for row in range(len(rows))], notes
 
 
 def _columns(properties: Properties) -> Columns:
     """Each property's values, with those that a table may hold split or joined."""
-    keys = dict.fromkeys(key for each in properties for key in each)
-    columns = {key: [each.get(key, "") for each in properties] for key in keys}
+    keys = dict.fromkeys(key for feature in properties for key in feature)
+    columns = {key: [feature.get(key, "") for feature in properties] for key in keys}
     for key in keys:
         if parts := split_regions(columns[key], [""] * len(properties)):
             columns[f"name in {key}"], columns[f"region in {key}"] = parts

@@ -1,10 +1,13 @@
-"""The record of which row found which boundaries. The rules for names are in `tables.pairing`."""
+"""Which row found which boundaries, and how a row finds them by its name."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-Properties = list[dict[str, str]]  # of each boundary
-Columns = dict[str, list[str]]  # the same, by property
+from .._base import Notes
+from ..tables.joins.pairing import KINDS, pair, split_regions, stem
+
+Columns = dict[str, list[str]]  # the boundaries' values, by property
 Boundaries = tuple[int, ...]  # positions among the map's boundaries
 
 
@@ -14,7 +17,7 @@ class Matches:
 
     found: dict[int, Boundaries] = field(default_factory=dict)
     ambiguous: set[int] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=list)
     key: str = ""  # the property that was matched
     how: dict[int, str] = field(default_factory=dict)  # what to tell of an alias or a merger
 
@@ -36,3 +39,28 @@ class Matches:
         """Leave unmatched the rows that share a boundary."""
         claims = Counter(i for at in self.found.values() for i in at)
         self.withdraw({row for row, at in self.found.items() if any(claims[i] > 1 for i in at)})
+
+
+def by_name(regions: list[str], names: list[str], columns: Columns) -> Matches:
+    """The matches of the property that fits best, less those that an equally good one disputes."""
+    kinds = {  # a property such as LSAD, which says "County" where the name does not
+        i: f" {value.lower()}"
+        for values in columns.values()
+        for i, value in enumerate(values)
+        if re.fullmatch(f"{KINDS}|city", value.lower())
+    }
+    bare, _ = split_regions(names, regions) or (names, regions)
+    wanted, tried = set(map(stem, [*names, *bare])), [Matches()]
+    for key, values in columns.items():
+        if wanted.isdisjoint(map(stem, values)):
+            continue
+        titles = [value and value + kinds.get(i, "") for i, value in enumerate(values)]
+        groupings = {other: columns[other] for other in columns if other != key}
+        pairs = pair(names, regions, titles, groupings, on_map=True)
+        found: dict[int, Boundaries] = {row: (at,) for row, at in pairs.found.items()}
+        tried.append(Matches(found, pairs.ambiguous, pairs.notes, key))
+    # A name that repeats still shows that this is the property with the names.
+    best = max(tried, key=lambda m: (len(m.found) + len(m.ambiguous), len(m.found)))
+    for rival in [matches for matches in tried if len(matches.found) >= len(best.found)]:
+        best.withdraw(best.clashes(rival))
+    return best

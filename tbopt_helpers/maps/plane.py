@@ -7,8 +7,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from .._base.errors import InputError
-from .layer import Layer
+from .._base import Array, Indices, InputError, Notes, Rings
+from .layer import Layer, Properties
 
 EARTH_RADIUS_M = 6_371_008.8
 MOST_CORNERS = 500_000  # more than any figure can show
@@ -18,12 +18,12 @@ MOST_CORNERS = 500_000  # more than any figure can show
 class Flat:
     """The features that have a polygon: their properties, and their rings in the plane."""
 
-    properties: list[dict[str, str]]
-    rings: list[list[np.ndarray]]
+    properties: Properties
+    rings: list[Rings]
     projection: pyproj.Proj | None
-    notes: list[str]
+    notes: Notes
 
-    def degrees(self, points: np.ndarray) -> np.ndarray | None:
+    def degrees(self, points: Array) -> Array | None:
         """The latitude and longitude of points in the plane, if the map is on the globe."""
         if self.projection is None:
             return None
@@ -55,7 +55,7 @@ def flatten(layer: Layer, source: str) -> Flat | None:
         size = np.sqrt(shapely.area(polygons))
         polygons = shapely.simplify(polygons, np.minimum(np.ptp(corners, 0).max() / 1e4, size / 50))
 
-    rings: dict[int, list[np.ndarray]] = {}
+    rings: dict[int, Rings] = {}
     for owner, polygon in zip(owners.tolist(), shapely.orient_polygons(polygons), strict=True):
         rings.setdefault(owner, []).extend(map(shapely.get_coordinates, shapely.get_rings(polygon)))
     if skipped := len(layer.properties) - len(rings):
@@ -63,7 +63,7 @@ def flatten(layer: Layer, source: str) -> Flat | None:
     return Flat([layer.properties[i] for i in rings], list(rings.values()), projection, notes)
 
 
-def _polygons(geometries: np.ndarray, owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _polygons(geometries: np.ndarray, owners: Indices) -> tuple[np.ndarray, np.ndarray]:
     """The single polygons in some geometries, and the owner of each."""
     for _ in range(2):  # a collection may hold multipolygons
         geometries, within = shapely.get_parts(geometries, return_index=True)
@@ -72,9 +72,7 @@ def _polygons(geometries: np.ndarray, owners: np.ndarray) -> tuple[np.ndarray, n
     return geometries[kept], owners[kept]
 
 
-def _in_degrees(
-    polygons: np.ndarray, layer: Layer, source: str, notes: list[str]
-) -> np.ndarray | None:
+def _in_degrees(polygons: np.ndarray, layer: Layer, source: str, notes: Notes) -> np.ndarray | None:
     """The polygons in longitude and latitude, or None if nothing says where they are."""
     fits = (abs(shapely.total_bounds(polygons)) <= (360.001, 90.001) * 2).all()
     guess = polygons if fits else None
@@ -103,7 +101,7 @@ def _in_degrees(
     return guess
 
 
-def _equal_area(corners: np.ndarray) -> pyproj.Proj:
+def _equal_area(corners: Array) -> pyproj.Proj:
     """Lambert's azimuthal projection about the map's centre.
 
     It keeps areas, keeps any one country in shape, and has no seam at the date line.

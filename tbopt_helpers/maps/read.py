@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError
+from .._base import Array, InputError, Rings
 from ..tables.messages import Caution
 from ..tables.schema import column, labels
 from .korea import romanise
-from .match import match_rows
+from .match import find_boundaries
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +45,12 @@ class DistrictMap:
         What could be read in another way, and the mend if so.
     """
 
-    shapes: list[list[np.ndarray]]
-    others: list[np.ndarray]
+    shapes: list[Rings]
+    others: Rings
     inset: list[int]
     inset_name: str
     notes: list[str]
-    points: np.ndarray | None = field(default=None, repr=False)
+    points: Array | None = field(default=None, repr=False)
     names: list[str] = field(default_factory=list, repr=False)
     warnings: list[str] = field(default_factory=list)
 
@@ -59,7 +59,7 @@ class DistrictMap:
         vars(self).update({"names": [], "warnings": []} | state)
 
     @cached_property
-    def centres(self) -> np.ndarray:
+    def centres(self) -> Array:
         """Each row's centroid, in the plane of `shapes`."""
         return _centroids(self.shapes)
 
@@ -92,15 +92,17 @@ def read_map(path: str | Path, table: pd.DataFrame) -> DistrictMap:
         raise InputError(
             f"The table has no districts to find in {path.name}. Give it a 'district' column."
         )
-    layers = [(each.name, flat) for each in read_layers(path) if (flat := flatten(each, path.name))]
+    layers = [
+        (layer.name, flat) for layer in read_layers(path) if (flat := flatten(layer, path.name))
+    ]
     if not layers:
         raise InputError(f"{path.name} has no polygons. Give a map of the districts' boundaries.")
 
     fits, refusals = [], []
-    for name, flat in sorted(layers, key=lambda each: len(each[1].rings)):
+    for name, flat in sorted(layers, key=lambda named: len(named[1].rings)):
         boxes = np.array([box(rings) for rings in flat.rings])
         try:
-            fits.append((name, flat, *match_rows(table, flat.properties, path.name, boxes)))
+            fits.append((name, flat, *find_boundaries(table, flat.properties, path.name, boxes)))
         except InputError as refusal:
             refusals.append(refusal)
     if not fits:
@@ -119,7 +121,7 @@ def read_map(path: str | Path, table: pd.DataFrame) -> DistrictMap:
     return DistrictMap(shapes, others, *inset, notes, points, list(labels(table)), warnings)
 
 
-def _centroids(shapes: list[list[np.ndarray]]) -> np.ndarray:
+def _centroids(shapes: list[Rings]) -> Array:
     """The centre of area of each row's rings. A hole runs clockwise, so it counts against."""
     centres = np.full((len(shapes), 2), np.nan)
     for row, rings in enumerate(shapes):
@@ -136,9 +138,7 @@ def _centroids(shapes: list[list[np.ndarray]]) -> np.ndarray:
     return centres
 
 
-def _choose_inset(
-    table: pd.DataFrame, shapes: list[list[np.ndarray]], span: float
-) -> tuple[list[int], str]:
+def _choose_inset(table: pd.DataFrame, shapes: list[Rings], span: float) -> tuple[list[int], str]:
     """Of the regions with five districts in an eighth of the map, the one with most patients."""
     regions: dict[str, list[int]] = {}
     for row, region in enumerate(column(table, "region")):
@@ -150,14 +150,14 @@ def _choose_inset(
         if len(rows) >= 5 and _span([ring for row in rows for ring in shapes[row]]) < span / 8
     ]
     weight = table["patients"].to_numpy() if "patients" in table else np.ones(len(table))
-    return max(crowded, key=lambda each: weight[each[0]].sum(), default=([], ""))
+    return max(crowded, key=lambda group: weight[group[0]].sum(), default=([], ""))
 
 
-def _span(rings: list[np.ndarray]) -> float:
+def _span(rings: Rings) -> float:
     return float(np.ptp(box(rings), axis=0).max())
 
 
-def box(rings: list[np.ndarray]) -> np.ndarray:
+def box(rings: Rings) -> Array:
     """The lower left and upper right corners round some points."""
     points = np.concatenate(rings)
     return np.array([points.min(axis=0), points.max(axis=0)])

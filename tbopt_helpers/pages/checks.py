@@ -69,14 +69,14 @@ def verdict(number: str, answer: Callable[[], object], rel: float, hint: str, ex
     if set(grades) == {"right"}:
         return "**Right.** Your answer agrees with ours."
     listed = "; ".join(f"{name} is {grade}" for name, grade in zip(names, grades, strict=True))
-    each = f"Of your numbers, {listed}. " if len(marks) > 1 else ""
+    counted = f"Of your numbers, {listed}. " if len(marks) > 1 else ""
     if "wrong" not in grades:
         return (
-            f"**Close.** {each}Give more digits, and do not round along the way. "
+            f"**Close.** {counted}Give more digits, and do not round along the way. "
             "If you have not rounded, look again at your method."
         )
     return (
-        f"**Not quite.** {each}{hint} If you have changed a cell further up, "
+        f"**Not quite.** {counted}{hint} If you have changed a cell further up, "
         "put it back and run the chapter again first."
     )
 

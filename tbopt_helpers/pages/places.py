@@ -1,110 +1,19 @@
-"""Choose the districts that the pages on location work on."""
+"""Choose the districts that the pages on location work on, or invent a county if none will do."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from .._base.arrays import Array
-from .._base.errors import InputError
+from .._base import Indices, InputError
 from ..maps import DistrictMap
-from ..maps.geography import distances, points
-from ..planning.model import fit_model
-from . import plots, site_maps
-from .county import KM_PER_DEGREE, TOWNS, invent_county
-from .site_maps import TINTS, round_km  # noqa: F401  (both were released from here)
+from ..maps.geography import points
+from .site_maps import FEWEST, KM_PER_DEGREE, TINTS, Places, round_km  # noqa: F401  (two for pages)
 from .study import Study
 from .text import literal, say
 
-FEWEST, MOST = 6, 600  # districts: enough to choose among, and few enough to solve in seconds
-
-
-@dataclass(frozen=True, eq=False)
-class Places:
-    """Districts that all have a point.
-
-    Attributes
-    ----------
-    table
-        Their rows, with `latitude` and `longitude` filled in. The index holds each row's position
-        in the study's table, and in its map.
-    name
-        What prose calls them, as Markdown.
-    map
-        The study's whole map, or None unless all of them have a boundary.
-    mark
-        The words that a figure must carry if they are invented, or their patients estimated.
-    note
-        What was left out and why, as Markdown; empty if nothing was.
-    """
-
-    table: pd.DataFrame
-    name: str
-    map: DistrictMap | None = None
-    mark: str = ""
-    note: str = ""
-
-    @property
-    def invented(self) -> bool:
-        """Whether an invented county stands in for a table that has no usable points."""
-        return self.mark == "invented county"
-
-    @cached_property
-    def distances(self) -> Array:
-        """The km between every two districts."""
-        return distances(self.table)
-
-    @property
-    def spacing(self) -> float:
-        """A round figure for the km between neighbours, never so small that weights underflow."""
-        gaps = self.gaps
-        return round_km(max(np.median(gaps), gaps.max() / 30, self.distances.max() / 250))
-
-    @property
-    def gaps(self) -> Array:
-        """The km from each district to its nearest neighbour."""
-        return self.distances.min(axis=1, where=self.distances > 0, initial=np.inf)
-
-    @cached_property
-    def xy(self) -> Array:
-        """Where to draw each district: in the map's plane, or else in km east and north."""
-        if self.map:
-            return self.map.centres[self.table.index]
-        north, east = self.columns("latitude", "longitude")
-        east = (east - east[0] + 180) % 360 - 180  # no seam at the date line
-        plane = np.c_[east * np.cos(np.radians(north.mean())), north] * KM_PER_DEGREE
-        return plane - plane.min(axis=0)
-
-    def columns(self, *names: str) -> list[Array]:
-        """Columns as floats. One that the table lacks is NaN throughout."""
-        return list(self.table.reindex(columns=list(names)).to_numpy(float).T)
-
-    def part(self, most: int) -> "Places":
-        """At most `most` districts: all, the busiest region that fits, or a busy neighbourhood."""
-        table = self.table
-        if len(table) <= most:
-            return self
-        fitted = fit_model(table).used
-        regions = table.assign(fitted=fitted).groupby(table.get("region", 0 * table.index))
-        fits = regions.size().between(2 * FEWEST, most) & regions["fitted"].any()
-        if fits.any():
-            region = regions["patients"].sum()[fits].idxmax()
-            rows, name = table["region"] == region, literal(region) or "the unnamed region"
-            return replace(self, table=table[rows], name=name)
-        hub = int(np.argmax(table["patients"] * fitted))  # no region will do
-        km = distances(table, candidates=table.iloc[[hub]])[:, 0]
-        km[hub] = -1  # so that the hub beats others at the same point
-        nearest = np.sort(np.argsort(km, kind="stable")[:most])
-        name = f"the area round {literal(table['district'].iloc[hub])}"
-        return replace(self, table=table.iloc[nearest], name=name)
-
-    def figure(self, number: str, caption: str, *panels: Axes) -> None:
-        """Show a figure drawn from these districts, with their mark."""
-        plots.figure(number, caption, *panels, mark=self.mark)
-
-    catchments, amounts = site_maps.catchments, site_maps.amounts
+MOST = 600  # districts: few enough to solve in seconds
+TOWNS = 60  # in the invented county
 
 
 def choose_places(study: Study, most: int = MOST) -> Places:
@@ -153,7 +62,7 @@ def introduce_places(study: Study) -> Places:
     return places
 
 
-def _cut(boundaries: DistrictMap, rows: np.ndarray) -> DistrictMap:
+def _cut(boundaries: DistrictMap, rows: Indices) -> DistrictMap:
     found = None if boundaries.points is None else boundaries.points[rows]
     return replace(boundaries, shapes=[boundaries.shapes[row] for row in rows], points=found)
 
@@ -162,3 +71,21 @@ def _county(reason: str) -> Places:
     note = f"""**An invented county.** {reason} So this page works on {TOWNS} invented
         districts instead, and none of its results describes your table."""
     return Places(invent_county(), "the invented county", mark="invented county", note=note)
+
+
+def invent_county() -> pd.DataFrame:
+    """Districts on a spiral, which thin out away from one town."""
+    rng, order = np.random.default_rng(0), np.arange(TOWNS)
+    km, bearing = 6 + 1.3 * order, 2.4 * order + rng.normal(0, 0.2, TOWNS)
+    patients = np.ceil(rng.lognormal(np.log(1500 / km**0.8), 0.5))
+    return pd.DataFrame(
+        {
+            "district": [f"Town {number}" for number in order + 1],
+            "patients": patients,
+            "deaths": 1 + rng.binomial(patients.astype(int), 0.05),
+            "hospitals": patients // 80,
+            "area_km2": 2 * np.pi * km * 1.3,
+            "latitude": km * np.sin(bearing) / KM_PER_DEGREE,
+            "longitude": km * np.cos(bearing) / KM_PER_DEGREE,
+        }
+    )

@@ -8,11 +8,12 @@ pyplot figures too.
 
 import base64
 import io
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import numpy as np
-from cycler import cycler
 from IPython.display import display
 from matplotlib import ticker
 from matplotlib.axes import Axes
@@ -22,16 +23,13 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array
+from .._base import Array, Json
 from ..inference.trends import Scaling
 from ..maps import DistrictMap
 from ..maps.draw import draw_map
 from .text import say
 
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY, INK = "#8C8C8C", "#222222"
-COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE)
 DASHES = ("-", "--", "-.", ":")  # so that lines differ in print too
 ESTIMATED = "estimated patients"  # a mark for pictures alone, since the top of a page says it too
 
@@ -45,22 +43,9 @@ GAIN = r"rescaled patient density $g=\rho/\tilde\eta$"
 MARGINAL = "marginal gain (deaths/hospital)"  # a slope, and not what a whole hospital averts
 
 mpl.rcdefaults()  # all but the backend
-mpl.rcParams.update(
-    {
-        "figure.figsize": (5, 3.4),
-        "figure.dpi": 120,
-        "font.size": 11,
-        "axes.titlesize": 11,
-        "legend.fontsize": 10,
-        "legend.frameon": False,
-        "legend.columnspacing": 1.2,
-        "legend.handletextpad": 0.5,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.formatter.useoffset": False,
-        "axes.prop_cycle": cycler(color=COLOURS),
-        "lines.linewidth": 1.8,
-    }
+mpl.style.use(Path(__file__).with_name("house.mplstyle"))
+BLUE, RED, GREEN, ORANGE, PURPLE = COLOURS = tuple(
+    mpl.rcParams["axes.prop_cycle"].by_key()["color"]
 )
 
 
@@ -79,7 +64,7 @@ def points(ax: Axes, x: ArrayLike, y: ArrayLike, color: str = GREY, **style: Any
     for values, scale in ((xs, ax.get_xscale()), (ys, ax.get_yscale())):
         shown &= (values > 0) | (scale != "log")
     size = 4.5 if xs.size < 400 else 2.5
-    marks: dict[str, Any] = {"marker": "o", "ms": size, "alpha": 0.6, "mew": 0} | style
+    marks: Json = {"marker": "o", "ms": size, "alpha": 0.6, "mew": 0} | style
     if shown.any():
         ax.plot(xs[shown], ys[shown], color=color, ls="", **marks)
 
@@ -163,7 +148,7 @@ def _render(ax: Axes, letter: str, mark: str) -> bytes:
 
 def _frame_lone_values(ax: Axes) -> None:
     """Set the limits of a logarithmic axis that holds one value, about which matplotlib warns."""
-    limits: dict[str, Any] = {}
+    limits: Json = {}
     for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
         low, high = axis.get_data_interval()
         if axis.get_scale() == "log" and 0 < low <= high < low * (1 + 1e-9):

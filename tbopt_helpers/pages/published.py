@@ -7,7 +7,7 @@ the same keys where the paper has the figure too.
 import csv
 from dataclasses import dataclass
 
-from .._base.paths import PUBLISHED
+from .._base import PUBLISHED
 
 
 @dataclass(frozen=True)

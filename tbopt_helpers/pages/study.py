@@ -13,9 +13,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.arrays import Array
-from .._base.errors import InputError, explained
-from .._base.paths import STANDIN_MAP, STANDIN_TABLE, is_standin
+from .._base import STANDIN_MAP, STANDIN_TABLE, Array, InputError, Json, Mask, explained, is_standin
 from ..allocation.moves import require_whole
 from ..datasets.sources import ESTIMATED_NOTICE, is_estimated
 from ..maps import DistrictMap, is_map, read_map
@@ -40,7 +38,7 @@ class Study:
     """A checked table, the mask of its fitted rows, its map if any, and where they came from."""
 
     table: pd.DataFrame
-    used: NDArray[np.bool_]
+    used: Mask
     map: DistrictMap | None
     files: tuple[Path, ...]
     map_file: Path | None = None
@@ -148,7 +146,7 @@ class Study:
         missing = [need for need in needs if not self._given(need).any()] or needs
         return " and ".join(_SUPPLY[need] for need in missing)
 
-    def _given(self, need: str) -> NDArray[np.bool_]:
+    def _given(self, need: str) -> Mask:
         if need == "map":
             return np.full(self.used.sum(), self.map is not None)
         if need == "points":
@@ -237,7 +235,7 @@ def read_study(
     return Study(table, used, shapes, tuple(tables), map_file, reading, bounds)
 
 
-def _setting(name: str) -> dict[str, Any]:
+def _setting(name: str) -> Json:
     try:
         return dict(json.loads(os.environ.get(name) or "{}"))
     except (TypeError, ValueError):

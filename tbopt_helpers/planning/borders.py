@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Array, Indices, Mask
-from .._base.errors import InputError, option, some
+from .._base import Array, Indices, InputError, Mask, Texts, first_few, option
 from ..tables import check_table, labels
 from .model import counts, exclusions, public_centres, unfit
 
@@ -28,7 +27,7 @@ class Borders:
     """A table fitted under a reach: like `Model`, but every district may host."""
 
     table: pd.DataFrame
-    excluded: np.ndarray
+    excluded: Texts
     used: Mask
     hospitals: Array
     reach: Reach  # of hospitals alone: what public centres avert is already taken off
@@ -83,15 +82,15 @@ def fit_borders(
         option(name) for name, value in others.items() if np.any(value != unset.get(name))
     ]:
         raise InputError(
-            f"{option('reach')} cannot be combined with {' or '.join(given)}: leave out one or the other. "
-            "It works with totals, bounds, whole hospitals and public centres"
+            f"{option('reach')} cannot be combined with {' or '.join(given)}: leave out one or "
+            "the other. It works with totals, bounds, whole hospitals and public centres"
         )
     table = check_table(table)
     patients, deaths, hospitals = counts(table)
     fixed = public_centres(table, public)
     if (blank := np.isnan(fixed)).any():
         raise InputError(
-            f"public_centres is empty for {some(labels(table)[blank])}. With a reach "
+            f"public_centres is empty for {first_few(labels(table)[blank])}. With a reach "
             "each district's centres serve the others too: fill it in, with 0 for none"
         )
     nowhere = np.full(len(table), not (hospitals + fixed).any())
@@ -101,7 +100,7 @@ def fit_borders(
     if (remote := model.access < REMOTE).any():
         notes.append(
             f"At this reach, access is under {REMOTE:g} of a hospital today in "
-            f"{some(labels(table)[used][remote])}. The model lets a crumb of a hospital "
+            f"{first_few(labels(table)[used][remote])}. The model lets a crumb of a hospital "
             f"avert all deaths there ({deaths[used][remote].sum():,.0f}), which is an artefact."
         )
     model = replace(model, patients=model.deaths(fixed))

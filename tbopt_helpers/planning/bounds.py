@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Array
-from .._base.errors import InputError
+from .._base import Array, InputError
 from ..allocation.curves import Curve
 from ..tables import labels, numbers_in
 
 Bound = float | str | Mapping[Any, float] | pd.Series | None
 
 
-def per_district(table: pd.DataFrame, bound: Bound, name: str, default: float) -> Array:
+def bound_array(table: pd.DataFrame, bound: Bound, name: str, default: float) -> Array:
     """Return `bound` for every row of the table, with `default` wherever it is silent."""
     values = np.full(len(table), np.nan)
     if isinstance(bound, pd.Series) and not pd.api.types.is_numeric_dtype(bound.index):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Array, Indices
-from .._base.errors import InputError, some
+from .._base import Array, Indices, InputError, Notes, first_few
 from ..maps.geography import check_size, refuse
 from ..tables import labels, numbers_in
 from ..tables.words import fold
@@ -28,8 +27,8 @@ def match_costs(
     chosen: dict[str, str | None],
     table: pd.DataFrame,
     candidates: pd.DataFrame | None,
-    notes: list[str],
-    warnings: list[str],
+    notes: Notes,
+    warnings: Notes,
 ) -> Costs:
     """Look up each cost's two ends. With no `candidates`, the destinations are the candidates.
 
@@ -42,7 +41,9 @@ def match_costs(
     refuse(records, negative, "The cost is negative in {}. Leave it empty if there is no route.")
     if destination is None:
         unit, sites = "cost", pd.Series(headers, "1, column " + pd.Index(headers))
-        notes.append(f"Costs are a matrix, from each row (demand) to {some(headers)} (candidates).")
+        notes.append(
+            f"Costs are a matrix, from each row (demand) to {first_few(headers)} (candidates)."
+        )
     else:
         unit, sites = headers[0], records[destination]
         notes.append(f"Costs are {unit!r}, from {origin!r} (demand) to {destination!r} (sites).")
@@ -82,38 +83,38 @@ def _as_candidates(sites: pd.Series, table: pd.DataFrame) -> tuple[pd.DataFrame,
 
 
 def _positions(
-    places: pd.DataFrame, cells: pd.Series, end: str, notes: list[str], warnings: list[str]
+    places: pd.DataFrame, cells: pd.Series, end: str, notes: Notes, warnings: Notes
 ) -> Indices:
     """The place that each origin, or each destination, names. Say which are left over."""
     found = find_places(places, cells)
     unclear = (found == AMBIGUOUS) | (cells == "").to_numpy()
     problem = f"The {end} is empty, or names several places, in {{}}. Give its code."
     refuse(cells.to_frame(end), unclear, problem)
-    if unknown := some(cells[found == ABSENT].unique()):
+    if unknown := first_few(cells[found == ABSENT].unique()):
         notes.append(f"Set aside the costs of {unknown}, found in no other file.")
     lacking = ~np.isin(range(len(places)), found)
     if lacking.all():
         raise InputError(
-            f"No {end} ({unknown}) is a name or code of {some(labels(places))}. Origins, or a "
+            f"No {end} ({unknown}) is a name or code of {first_few(labels(places))}. Origins, or a "
             "matrix's rows, are the demand, and destinations the candidates: write them alike, "
             f"or name another column with --{end}."
         )
     if lacking.any():
         warnings.append(
-            f"No route for {some(labels(places)[lacking])}: look for another spelling among the "
-            f"{end}s{unknown and ', such as '}{unknown}."
+            f"No route for {first_few(labels(places)[lacking])}: look for another spelling among "
+            f"the {end}s{unknown and ', such as '}{unknown}."
         )
     return found
 
 
 def _check_homes(
-    matrix: Array, table: pd.DataFrame, candidates: pd.DataFrame, warnings: list[str]
+    matrix: Array, table: pd.DataFrame, candidates: pd.DataFrame, warnings: Notes
 ) -> None:
     """Among the candidates that are districts, warn of the pairs that routing tools omit."""
     homes = find_places(table, labels(candidates))
     sites = np.flatnonzero(homes >= 0)
     square = matrix[np.ix_(homes[sites], sites)]
-    if cut_off := some(labels(candidates).iloc[sites[np.isinf(square.diagonal())]]):
+    if cut_off := first_few(labels(candidates).iloc[sites[np.isinf(square.diagonal())]]):
         warnings.append(
             f"A site in {cut_off} cannot serve its own district, since that pair has no cost. "
             "If it can, add the pair with a cost of 0."
@@ -132,7 +133,7 @@ def _check_numbering(
     table: pd.DataFrame,
     candidates: pd.DataFrame,
     sites: pd.Series,
-    warnings: list[str],
+    warnings: Notes,
 ) -> None:
     """Warn if a site that has a district's number is not that district's nearest."""
     numbers = sites[sites.str.isdecimal()].drop_duplicates()
@@ -140,7 +141,7 @@ def _check_numbering(
     far = (homes >= 0) & (matrix[homes, columns] > matrix.min(axis=1)[homes])
     if far.any():
         warnings.append(
-            f"The destination {some(numbers[far])} is taken to be the district with that code, "
-            "though another site is nearer to it. If the sites have numbers of their own, list "
-            "them under the header id, in a file for --candidates."
+            f"The destination {first_few(numbers[far])} is taken to be the district with that "
+            "code, though another site is nearer to it. If the sites have numbers of their own, "
+            "list them under the header id, in a file for --candidates."
         )

@@ -6,13 +6,12 @@ from os.path import commonprefix
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Indices
-from .._base.errors import InputError, some
+from .._base import Indices, InputError, Notes, first_few
 from ..location.checks import DESTINATION, ORIGIN, ROW_NUMBERS
 from ..tables import labels
+from ..tables.joins.pairing import plain_code
 from ..tables.numbers import only_words
-from ..tables.pairing import plain_code
-from ..tables.words import each, fold
+from ..tables.words import fold, map_cells
 
 ABSENT, AMBIGUOUS = -1, -2
 
@@ -22,7 +21,7 @@ def choose_headers(
     chosen: dict[str, str | None],
     table: pd.DataFrame,
     candidates: pd.DataFrame | None,
-    warnings: list[str],
+    warnings: Notes,
 ) -> tuple[str, str | None, list[str]]:
     """The headers of the origin, the destination and the costs. A matrix has no destination.
 
@@ -36,8 +35,10 @@ def choose_headers(
 
     def named(header: str, places: pd.DataFrame | None = table) -> int:
         """The places named, times the cells that name one: row numbers name few, once each."""
-        found = [] if places is None else find_places(places, records[header])
-        return len(set(found) - {ABSENT, AMBIGUOUS}) * np.sum(np.greater_equal(found, 0))
+        if places is None:
+            return 0
+        found = [row for row in find_places(places, records[header]) if row >= 0]
+        return len(set(found)) * len(found)
 
     if origin is None:
         origin = max(froms or free, key=lambda header: (named(header), header not in tos))
@@ -76,7 +77,7 @@ def choose_headers(
 
     costs = [cost] if cost else [header for header in free if header not in froms + tos] or free
     if len(costs) > 1:
-        raise InputError(f"Say which of {some(costs, repr, 12)} is the cost, with --cost.")
+        raise InputError(f"Say which of {first_few(costs, repr, 12)} is the cost, with --cost.")
     if not cost and re.fullmatch(r"[\d.,]+", costs[0]):
         raise InputError(
             f"The cost is headed {costs[0]}. If that is its header, give --cost {costs[0]}. If it "
@@ -85,7 +86,7 @@ def choose_headers(
     return origin, destination, costs
 
 
-def _matrix_sites(records: pd.DataFrame, origin: str, warnings: list[str]) -> list[str]:
+def _matrix_sites(records: pd.DataFrame, origin: str, warnings: Notes) -> list[str]:
     """The headers to the right of the origin's, each of which is a candidate."""
     sites = list(records.columns[records.columns.get_loc(origin) :][1:])
     read_as = f"Each origin has one row, so the columns after {origin!r} are a matrix's sites"
@@ -109,7 +110,7 @@ def find_column(table: pd.DataFrame, wanted: str, flag: str) -> str:
     if name := names.get(wanted) or names.get(fold(wanted)):
         return name
     raise InputError(
-        f"There is no column {wanted!r}. Give {flag} one of {some(table.columns, most=30)}."
+        f"There is no column {wanted!r}. Give {flag} one of {first_few(table.columns, most=30)}."
     )
 
 
@@ -124,7 +125,7 @@ def find_places(places: pd.DataFrame, cells: pd.Series) -> Indices:
         for rows, keys in ((exact, names), (loose, names.map(_loosely, na_action="ignore"))):
             found = np.where(keys.duplicated(keep=False), AMBIGUOUS, range(len(keys)))
             rows.update(zip(keys, found, strict=True))
-    return each(lambda cell: exact.get(cell, loose.get(_loosely(cell), ABSENT)), cells, int)
+    return map_cells(lambda cell: exact.get(cell, loose.get(_loosely(cell), ABSENT)), cells, int)
 
 
 def _loosely(text: str) -> str:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._base.errors import InputError, option, some
+from .._base import Array, InputError, first_few, option
 from ..allocation.solver import LARGEST, SLACK, check_total
 from ..tables import labels
 from .borders import Borders
-from .bounds import Bound, needed, per_district
+from .bounds import Bound, bound_array, needed
 from .model import Model
 
 UNBOUNDED = {"minimum": 0.0, "maximum": np.inf}
@@ -39,7 +38,7 @@ def find_limits(
     upper, ceiling, ceiling_notes = _bound(model, "maximum", maximum)
     least = np.zeros(lower.size)
     if max_fatality is not None and isinstance(model, Model):
-        cap = per_district(table, max_fatality, "max_fatality", 1)[hosts]
+        cap = bound_array(table, max_fatality, "max_fatality", 1)[hosts]
         if (bad := (cap == 0) | (cap > 1)).any():
             raise InputError(f"max_fatality is a share above 0, such as 0.08, not {cap[bad][0]:g}")
         deaths = cap * table["patients"].to_numpy(float)[hosts]
@@ -79,7 +78,7 @@ def find_total(
     max_moved: float | None,
 ) -> float:
     """The total asked for. If the bounds cannot hold it, name the cause and an `add` that works."""
-    now, least, most = (float(each.sum()) for each in (today, limits.lower, limits.upper))
+    now, least, most = (float(counts.sum()) for counts in (today, limits.lower, limits.upper))
     wanted = now + (add or 0) if total is None else total
     check_total(wanted, integer)
     noise = SLACK if integer else 1e-12 * abs(wanted)
@@ -125,12 +124,12 @@ def _bound(model: Model | Borders, name: str, given: Bound) -> tuple[Array, str,
             notes = [f"The column {name!r} bounds each district's hospitals; {off} sets it aside."]
         else:
             notes = [f"The column {name!r} is set aside for {called}."]
-    values = per_district(table, bound, name, UNBOUNDED[name])
+    values = bound_array(table, bound, name, UNBOUNDED[name])
     today = table["hospitals"].to_numpy(float)
     unmet = ~model.hosts & (today < values if name == "minimum" else today > values)
     if unmet.any():
         notes.append(
-            f"The {name} is not met in {some(labels(table)[unmet])}: "
+            f"The {name} is not met in {first_few(labels(table)[unmet])}: "
             "districts left out of the model keep what they have."
         )
     return values[model.hosts], called, notes
@@ -145,7 +144,7 @@ def _roundest(least: float, most: float, lowest: bool) -> float:
     edge, rounded = (least, math.ceil) if lowest else (most, math.floor)
     noise = 1e-13 * edge
     tries = (rounded((edge + (-noise if lowest else noise)) * 10**k) / 10**k for k in range(10))
-    return next((each for each in tries if least - noise <= each <= most + noise), edge)
+    return next((tried for tried in tries if least - noise <= tried <= most + noise), edge)
 
 
 def _figure(value: float) -> str:

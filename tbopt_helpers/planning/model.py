@@ -3,13 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Array, Mask
-from .._base.errors import InputError
+from .._base import Array, InputError, Json, Mask, Texts
 from ..allocation.age import MODELLED_AGES, AgeGroups, fit_ages
 from ..allocation.curves import Curve, fit_curve
 from ..tables import check_table, labels
@@ -35,7 +33,7 @@ class Model:
     """
 
     table: pd.DataFrame
-    excluded: np.ndarray
+    excluded: Texts
     used: Mask
     hospitals: Array
     fixed: Array
@@ -85,7 +83,7 @@ def fit_model(
         raise InputError("a curve of your own takes neither gamma nor by_age")
     patients, deaths, hospitals = counts(table)
     fixed = public_centres(table, public)
-    reasons: dict[str, Any] = {"public centres not given": np.isnan(fixed)}
+    reasons: Json = {"public centres not given": np.isnan(fixed)}
     reasons["no hospital or public centre" if public else "no hospital"] = hospitals + fixed == 0
     reasons |= unfit(patients, deaths)
     if by_age:
@@ -135,7 +133,7 @@ def unfit(patients: Array, deaths: Array) -> dict[str, Mask]:
 
 def exclusions(
     reasons: Mapping[str, Mask],
-) -> tuple[np.ndarray, Mask]:
+) -> tuple[Texts, Mask]:
     """Each row's first reason for being left out ("" if none), and the mask of the other rows."""
     first = np.select(list(reasons.values()), list(range(1, len(reasons) + 1)))
     excluded = np.array(["", *reasons], dtype=object)[first]

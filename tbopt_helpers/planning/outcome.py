@@ -43,7 +43,7 @@ class Outcome:
     @property
     def districts_used(self) -> int:
         """The number of fitted districts."""
-        return int((self.table["excluded"] == "").sum())
+        return len(self.fitted)
 
     @property
     def deaths_saved(self) -> float:

@@ -1,11 +1,10 @@
 """A plan in words for a planner, and as one object for a program."""
 
 import textwrap
-from typing import Any
 
 import pandas as pd
 
-from .._base.errors import option, some
+from .._base import Json, first_few, option
 from ..tables import labels
 from .outcome import Outcome
 
@@ -13,7 +12,7 @@ CAVEAT = "The change in deaths is the model's prediction, not a measured effect.
 LISTED = 5  # districts named in any one list
 
 
-def summary(plan: Outcome) -> dict[str, Any]:
+def summary(plan: Outcome) -> Json:
     """The plan's headline numbers, ready for JSON."""
     hosts, reasons = plan.hosts, plan.table["excluded"]
     return {
@@ -47,7 +46,7 @@ def warning(plan: Outcome) -> str:
     mend = f" Use {option('minimum', 1)} to keep one in each." if helps else ""
     return (
         f"Warning: the plan leaves {_count(plan.emptied)} with no hospital: "
-        f"{_some(plan.emptied)}.{mend}"
+        f"{_names(plan.emptied)}.{mend}"
     )
 
 
@@ -77,7 +76,7 @@ def report(plan: Outcome, more: str = "") -> str:
     ):
         if not rows.empty:
             lines += ["", f"{title:<18}{'hospitals':>11}{'deaths':>20}"]
-        for name, row in zip(_names(rows), rows.to_dict("records"), strict=True):
+        for name, row in zip(map(printable, labels(rows)), rows.to_dict("records"), strict=True):
             lines.append(
                 f"  {_number(row['hospitals']):>17} -> {_number(row['hospitals_optimal']):<7}"
                 f"{_number(row['deaths']):>12} -> {row['deaths_predicted']:<8,.1f} {name}"
@@ -88,7 +87,7 @@ def report(plan: Outcome, more: str = "") -> str:
         keeping = "their deaths; their hospitals may change" if plan.reach else "what they have"
         lines += ["", f"Left out, keeping {keeping}"]
     for why, rows in left_out.groupby("excluded", sort=False):
-        lines.append(_wrap(f"{_count(rows)}, {why}: {_some(rows)}", "  "))
+        lines.append(_wrap(f"{_count(rows)}, {why}: {_names(rows)}", "  "))
     if text := warning(plan):
         lines += ["", _wrap(text)]
     if more:
@@ -110,13 +109,9 @@ def _verdict(plan: Outcome) -> str:
     return f"{plan.bound:,.2f} deaths without the weights by age ({gap})"
 
 
-def _names(rows: pd.DataFrame) -> list[str]:
-    return list(map(printable, labels(rows)))
-
-
-def _some(rows: pd.DataFrame) -> str:
-    names = _names(rows.head(LISTED))  # only these are shown, however many rows there are
-    return some(range(len(rows)), names.__getitem__, LISTED)
+def _names(rows: pd.DataFrame) -> str:
+    names = labels(rows.head(LISTED))  # only these are shown, however many rows there are
+    return printable(first_few(range(len(rows)), names.iloc.__getitem__, LISTED))
 
 
 def _count(rows: pd.DataFrame) -> str:

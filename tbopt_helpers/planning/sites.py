@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import location
-from .._base.arrays import Array
-from .._base.errors import InputError
+from .._base import Array, InputError, Mask
 from ..maps import DistrictMap
 from ..maps.geography import distances, refuse
 from ..tables import labels, numbers_in
@@ -116,7 +115,7 @@ def _demand(table: pd.DataFrame, wanted: str | None, needed: bool) -> tuple[str,
     return name, weights
 
 
-def _kept(candidates: pd.DataFrame, keep: bool) -> np.ndarray:
+def _kept(candidates: pd.DataFrame, keep: bool) -> Mask:
     """Which candidates must be sites."""
     if keep and "hospitals" not in candidates:
         raise InputError(

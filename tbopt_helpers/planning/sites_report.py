@@ -1,11 +1,10 @@
 """A choice of sites in words for a planner, and as one object for a program."""
 
 import re
-from typing import Any
 
 import numpy as np
 
-from .._base.errors import some
+from .._base import Json, first_few
 from ..tables import labels
 from .report import printable
 from .sites import Choice
@@ -29,7 +28,7 @@ UNITS = r"k?m|(kilo)?met(re|er)s|miles|s|seconds|min(ute)?s?|h|hours|days"
 CAVEAT = "Distances are great circles from one point in each district, and ignore roads."
 
 
-def summary(choice: Choice) -> dict[str, Any]:
+def summary(choice: Choice) -> Json:
     """The headline numbers, ready for JSON. The mean and the most are of those who reach a site."""
     best, table, weights, sites = choice.best, choice.table, choice.weights, choice.sites
     reached, unit = best.assigned >= 0, choice.costs.header or "km"
@@ -84,7 +83,9 @@ def report(choice: Choice) -> str:
         farthest = labels(table).iloc[np.argmax(best.travel == most)]
         rows[f"Longest {kind}"] = f"{most:,.2f} {unit}" + (f", from {farthest}" if most else "")
     if facts["unreached"]:
-        rows["Reach no site"] = f"{some(facts['unreached'])}, left out of the mean and the longest"
+        rows["Reach no site"] = (
+            f"{first_few(facts['unreached'])}, left out of the mean and the longest"
+        )
     if choice.within is not None and total:
         covered = facts["demand_covered"]
         rows[f"Within {choice.within:g} {unit}"] = (

@@ -1,9 +1,8 @@
 """How far to trust a plan's saving: counting noise, and hospitals that do less than modelled."""
 
-from typing import Any
-
 import numpy as np
 
+from .._base import Json
 from ..inference.effect import saving_at_effect
 from ..inference.posterior import saving_interval
 from .model import public_centres
@@ -21,24 +20,25 @@ OVERSHOOT = (
 )
 
 
-def assess(plan: Plan, public: bool) -> dict[str, Any]:
+def assess(plan: Plan, public: bool) -> Json:
     """The saving of a plan on exponential curves with no reach, ready for JSON."""
     table, fixed = plan.table, public_centres(plan.table, public)
     # Every row goes in, since districts with no death belong in the prior's fit. One whose
     # centres are not given is passed as having no facility, and so is ignored.
-    today, planned = (
-        np.nan_to_num(table[name].to_numpy(float) + fixed)
-        for name in ("hospitals", "hospitals_optimal")
+    today, planned = np.nan_to_num(
+        table[["hospitals", "hospitals_optimal"]].to_numpy(float).T + fixed
     )
     counts = (table["patients"], table["deaths"], today, planned)
     s = saving_interval(*counts, level=LEVEL)
     return {
         "saving_interval": {"low": s.low, "mean": s.mean, "high": s.high, "level": LEVEL},
-        "saving_at_effect": {f"{each:g}": saving_at_effect(*counts, each) for each in EFFECTS},
+        "saving_at_effect": {
+            f"{effect:g}": saving_at_effect(*counts, effect) for effect in EFFECTS
+        },
     }
 
 
-def describe(facts: dict[str, Any]) -> str:
+def describe(facts: Json) -> str:
     """The result of `assess`, as a part of the report."""
     s, savings = facts["saving_interval"], [*facts["saving_at_effect"].values()]
     digits = 0 if s["high"] - s["low"] >= 10 else 1  # the draws blur anything finer

@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .._base.errors import InputError
-from .notebooks import BuildError
+from .._base import BuildError, InputError
 from .pdf import build_pdf
 from .refresh import refresh
 

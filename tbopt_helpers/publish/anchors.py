@@ -1,16 +1,24 @@
-"""A Sphinx extension that makes link targets of anchors such as `<a id="eq-4-2"></a>`.
+"""A Sphinx extension that reads what chapters write in JupyterLab's terms: anchors and alt text.
 
-Chapters mark their equations, figures and exercises in plain HTML, because JupyterLab would show
-MyST's own labels as raw text. Here those anchors become targets that Sphinx checks.
+Chapters mark their equations, figures and exercises as `<a id="eq-4-2"></a>`, because JupyterLab
+would show MyST's own labels as raw text. Here those anchors become targets that Sphinx checks.
+
+MyST-NB allows only one alt text per cell, and a cell here may show several panels, so a panel
+carries its description in its PNG. A plain plot is described by its cell's first comment.
 """
 
 import re
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from PIL import Image
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util import logging
+
+from .._base import Json
 
 _ANCHOR = re.compile(r'<a id="((?:eq|fig|ex)-[\w-]+)">')
 
@@ -51,8 +59,29 @@ class _UndrawnFigures(SphinxPostTransform):
                 link["reftargetid"] = None
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def _describe(app: Sphinx, doctree: nodes.document) -> None:
+    for cell in (box for box in doctree.findall(nodes.container) if "cell" in box["classes"]):
+        for node in cell.findall(nodes.image):
+            with Image.open(Path(app.srcdir) / node["uri"]) as picture:
+                description = picture.info.get("Description")
+            node["alt"] = description or _first_comment(cell)
+            node["classes"].append("panel" if description else "plot")
+            if not node["alt"]:
+                logging.getLogger(__name__).warning(
+                    "a picture has no alt text: describe it in a comment at the top of its cell",
+                    location=node,
+                )
+
+
+def _first_comment(cell: nodes.Element) -> str:
+    code = cell.next_node(nodes.literal_block)
+    found = re.search(r"^# (?!Solution [\d.]+$)(.+)", code.astext() if code else "", re.MULTILINE)
+    return found[1] if found else ""
+
+
+def setup(app: Sphinx) -> Json:
     app.connect("doctree-read", _register)
     app.connect("doctree-read", _keep_tags)
+    app.connect("doctree-read", _describe, priority=900)  # after Sphinx has resolved the paths
     app.add_post_transform(_UndrawnFigures)
     return {"parallel_read_safe": True}

@@ -1,22 +1,40 @@
-"""Copy a built site into a folder without harming anything else that is there.
+"""Build in a scratch folder, and copy the site into another without harming what is there.
 
-The folder keeps a list of the files written into it, with their hashes. Only a file that still
+That folder keeps a list of the files written into it, with their hashes. Only a file that still
 has its listed hash is ever replaced or removed.
 """
 
+import errno
 import hashlib
 import json
 import os
 import secrets
 import shutil
-from collections.abc import Collection
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from .._base.errors import InputError
-from .._base.files import write_whole
+from .._base import BuildError, InputError, write_whole
 
 MANIFEST = ".tbopt-files.json"
 _ELSEWHERE = "choose another folder with --out"
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder to build in. Running out of room there is one short error."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="tbopt-", ignore_cleanup_errors=True) as scratch:
+            yield Path(scratch)
+    except (OSError, BuildError) as error:
+        # Kernels and Sphinx pass on the cause only as text.
+        causes = map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.ENAMETOOLONG))
+        if not (cause := next((cause for cause in causes if cause in str(error)), None)):
+            raise
+        raise BuildError(
+            f"cannot work in the temporary folder: {cause}; set TMPDIR to another folder"
+        ) from None
 
 
 def check_folder(out: Path, names: Collection[str] = ("index.html",)) -> dict[str, list[str]]:

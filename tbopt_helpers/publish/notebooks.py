@@ -6,7 +6,7 @@ import re
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from subprocess import DEVNULL
@@ -20,14 +20,12 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from .._base.files import write_whole
+from .._base import BuildError, Progress, write_whole
 from .pairs import check_pair
 from .runs import WATCH, LastRun
-from .saving import tidy
+from .saving import standardise
 from .toc import notebook_name
 from .toc import sources as sources
-
-Progress = Callable[[str], None]
 
 CELL_SECONDS = 600
 _LONGEST_SOCKET = 100  # bytes in a socket's path: macOS allows 103, and Linux 107
@@ -36,10 +34,6 @@ _KERNEL = {  # whatever the reader's own settings are
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     "MATPLOTLIBRC": os.devnull,
 }
-
-
-class BuildError(RuntimeError):
-    """A page failed to execute, or the site failed to build."""
 
 
 class _Client(NotebookClient):
@@ -76,7 +70,7 @@ def execute(
         except (RuntimeError, CellExecutionError, CellTimeoutError) as error:
             raise BuildError(f"{source.name} {_what_happened(error, time_limit)}") from None
         last.keep(opened, started)
-    tidy(notebook)
+    standardise(notebook)
     return nbformat.writes(notebook) + "\n"
 
 

@@ -7,15 +7,14 @@ it had when it last agreed with its .py. If its cells are now others, somebody h
 import json
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
 import jupytext
 
-from .._base.errors import InputError
+from .._base import InputError, Json
 
 
-def stamp(notebook: dict[str, Any]) -> str:
-    """A hash of the cells' text and tags, whether a cell's text is one string or a list of lines."""
+def stamp(notebook: Json) -> str:
+    """A hash of the cells' text and tags, whether the text is one string or a list of lines."""
     cells = [
         (cell["cell_type"], "".join(cell["source"]).strip(), cell["metadata"].get("tags", []))
         for cell in notebook["cells"]
@@ -40,5 +39,5 @@ def check_pair(source: Path) -> None:
     raise InputError(
         f"{twin.name} has edits that are not in {source.name}. To write the notebook over that "
         f'file, run\n    .venv/bin/jupytext --to py:percent "{twin}"\n'
-        "To keep the .py instead, delete the notebook. If you edited both, merge them by hand first."
+        "To keep the .py instead, delete the notebook. If you edited both, merge them first."
     )

@@ -6,11 +6,12 @@ import shutil
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .._base.files import write_whole
-from .notebooks import BuildError, execute_all
-from .site import BUILT, copy_prose, run_sphinx, scratch_folder
+from .._base import BuildError, Json, write_whole
+from .folder import scratch_folder
+from .notebooks import execute_all
+from .site import BUILT, copy_prose, run_sphinx
 from .toc import pages
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _CHANNELS = ("chrome", "msedge")  # on macOS and Windows, Playwright knows where these live
 _LONGEST_TMPDIR = 55  # bytes: Chromium puts a socket there, and dies if its path is too long
-_LAYOUT: dict[str, Any] = {
+_LAYOUT: Json = {
     "format": "A4",
     "margin": {"top": "16mm", "bottom": "18mm", "left": "16mm", "right": "16mm"},
     "scale": 0.8,
@@ -43,7 +44,7 @@ def launch(driver: "Playwright") -> "Browser":
     from playwright.sync_api import Error
 
     path = find_browser()
-    environment: dict[str, Any] = dict(os.environ)
+    environment: Json = dict(os.environ)
     if os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > _LONGEST_TMPDIR:
         environment["TMPDIR"] = "/tmp"
     for channel in [None] if path else _CHANNELS:

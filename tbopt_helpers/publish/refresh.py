@@ -7,10 +7,9 @@ import re
 import numpy as np
 from PIL import Image
 
-from .._base.files import write_whole
-from .._base.paths import ROOT
+from .._base import ROOT, write_whole
+from .folder import scratch_folder
 from .notebooks import execute_all
-from .site import scratch_folder
 
 NOISE = 2  # out of 255: how far two machines may differ in a pixel of the same drawing
 _PNG = re.compile(r'"image/png": "([\w+/=]+)')
@@ -27,7 +26,7 @@ def refresh() -> None:
             if text != before:
                 write_whole(stored, text.encode())
             if stored.stem == "opening" and _PNG.findall(text) != _PNG.findall(before):
-                panels = np.hstack(list(map(_open, _PNG.findall(text))))
+                panels = np.hstack([np.array(_open(png)) for png in _PNG.findall(text)])
                 Image.fromarray(panels).convert("RGB").save(ROOT / "book" / "answer.png")
 
 
@@ -36,7 +35,7 @@ def keep_pictures(fresh: str, stored: str) -> str:
     for new, old in zip(_PNG.findall(fresh), _PNG.findall(stored), strict=False):
         ours, theirs = _open(new), _open(old)
         alike = (ours.size, ours.mode, ours.info) == (theirs.size, theirs.mode, theirs.info)
-        if alike and np.allclose(ours, np.array(theirs, int), rtol=0, atol=NOISE):
+        if alike and np.allclose(np.array(ours), np.array(theirs, int), rtol=0, atol=NOISE):
             fresh = fresh.replace(new, old)
     return fresh
 

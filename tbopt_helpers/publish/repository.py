@@ -11,8 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from .._base.errors import InputError
-from .._base.paths import ROOT
+from .._base import ROOT, InputError
 
 GITHUB = "https://github.com/"  # Colab opens no other host's files
 _ON_GITHUB = r"https://github\.com/([\w.-]+)/([\w.-]+?)(\.git)?"

@@ -17,8 +17,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
 
-from .._base.files import write_whole
-from .._base.paths import ROOT
+from .._base import ROOT, write_whole
 
 # Run in each kernel before its first cell, to list the files that it opens or tries to.
 WATCH = """
@@ -39,10 +38,10 @@ def companions(path: Path) -> list[Path]:
     """A reader's file, and those read with it: a shapefile's parts, and a record of sources."""
     parts = _SHAPEFILE if path.suffix.lower() == ".shp" else ()
     return [path] + [
-        each
-        for each in sorted(path.parent.iterdir())
-        if each.name.lower().removeprefix(path.stem.lower()) in parts
-        or (each.name.endswith(".sources.md") and path.name.startswith(each.name.split(".")[0]))
+        file
+        for file in sorted(path.parent.iterdir())
+        if file.name.lower().removeprefix(path.stem.lower()) in parts
+        or (file.name.endswith(".sources.md") and path.name.startswith(file.name.split(".")[0]))
     ]
 
 
@@ -60,7 +59,7 @@ class LastRun:
         self.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
         # GDAL opens maps unseen by Python, so the reader's files always count, and all of data/.
         given = filter(None, settings.get("TBOPT_DATA", "").split(os.pathsep))
-        self.data = [str(each) for name in given for each in companions(Path(name))]
+        self.data = [str(file) for name in given for file in companions(Path(name))]
         self.data += map(str, files_in(ROOT / "data"))
         code = [(cell.source, cell.metadata.get("tags")) for cell in self.cells]
         versions = sorted({info.name for up in sys.path for info in Path(up).glob("*-info")})

@@ -6,13 +6,14 @@ from typing import Any
 
 from nbformat import from_dict
 
+from .._base import Json
 from .pairs import stamp
 from .toc import sources
 
 _PROMPTS = {"code_prompt_show": "Show worked code", "code_prompt_hide": "Hide worked code"}
 
 
-def tidy(notebook: dict[str, Any]) -> None:
+def standardise(notebook: Json) -> None:
     """Fold cells as their tags ask, and drop whatever differs between sessions and machines."""
     notebook["metadata"]["jupytext"] = {"formats": "ipynb,py:percent"}
     notebook["metadata"]["tbopt_stamp"] = stamp(notebook)
@@ -20,7 +21,7 @@ def tidy(notebook: dict[str, Any]) -> None:
     for number, cell in enumerate(notebook["cells"]):
         cell["id"] = f"cell-{number}"
         tags = cell["metadata"].get("tags", [])
-        kept: dict[str, Any] = {"tags": tags} if tags else {}
+        kept: Json = {"tags": tags} if tags else {}
         if {"hide-input", "remove-input"} & set(tags):  # JupyterLab ignores the tags
             kept["jupyter"] = {"source_hidden": True}
         if "hide-cell" in tags:  # a solution
@@ -28,10 +29,10 @@ def tidy(notebook: dict[str, Any]) -> None:
         cell["metadata"] = from_dict(kept)
 
 
-def before_saving(model: dict[str, Any], path: str, contents_manager: Any) -> None:
+def before_saving(model: Json, path: str, contents_manager: Any) -> None:
     """JupyterLab's `pre_save_hook`: saving a page that nobody has changed changes no byte."""
     source = Path(contents_manager.root_dir, path.strip("/")).resolve().with_suffix(".py")
     if model["type"] == "notebook" and source in sources():
         # Jupytext writes the .py from the original, whose metadata hold its blank lines.
         model["content"] = deepcopy(model["content"])
-        tidy(model["content"])
+        standardise(model["content"])

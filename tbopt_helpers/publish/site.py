@@ -1,19 +1,14 @@
 """Build the web book in a scratch folder, leaving the sources untouched."""
 
-import errno
 import math
 import os
 import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import InputError
-from .._base.files import write_whole
-from .._base.paths import ROOT
+from .._base import ROOT, BuildError, InputError, Progress, write_whole
 from ..pages.study import Study, read_study
 from .course import write_zip
 from .course.alone import lone_notebooks
@@ -21,8 +16,8 @@ from .course.chapter import drop_solutions
 from .course.contents import assets
 from .course.start import chapters
 from .downloads import COURSE_ZIP, write_twins
-from .folder import check_folder, update_folder
-from .notebooks import CELL_SECONDS, BuildError, Progress, execute_all
+from .folder import check_folder, scratch_folder, update_folder
+from .notebooks import CELL_SECONDS, execute_all
 from .repository import binder_files, check_address, link
 
 BUILT = "_build/html"  # where Sphinx leaves the site, within the scratch folder
@@ -62,22 +57,6 @@ def build_book(
         render(folder, study, solutions, repository)
         update_folder(out, folder / BUILT)
     return out.resolve() / "index.html"
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """A temporary folder to build in. Running out of room there is one short error."""
-    try:
-        with tempfile.TemporaryDirectory(prefix="tbopt-", ignore_cleanup_errors=True) as scratch:
-            yield Path(scratch)
-    except (OSError, BuildError) as error:
-        # Kernels and Sphinx pass on the cause only as text.
-        causes = map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.ENAMETOOLONG))
-        if not (cause := next((cause for cause in causes if cause in str(error)), None)):
-            raise
-        raise BuildError(
-            f"cannot work in the temporary folder: {cause}; set TMPDIR to another folder"
-        ) from None
 
 
 def copy_prose(folder: Path) -> None:

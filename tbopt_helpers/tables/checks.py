@@ -1,13 +1,19 @@
-"""Check that the files can answer what was asked: its headers, its filters and its years."""
+"""Check that the files can answer what was asked, and show which header gave each count."""
 
-from .._base.errors import InputError
-from .columns import EVERY_YEAR, named_by
-from .messages import LISTED, some
+from collections.abc import Iterator
+
+import pandas as pd
+
+from .._base import InputError, first_few
+from .body.source import Sheet, Source
+from .header.columns import EVERY_YEAR, is_plan, named_by
+from .header.spellings import mentions
+from .header.years import in_all, list_years
+from .messages import LISTED, Caution
+from .numbers import is_number
 from .request import Request, filter_flag
-from .schema import COUNTS
-from .source import Sheet, Source
+from .schema import COLUMNS, COUNTS
 from .words import same
-from .years import in_all, list_years
 
 
 def _seen(sheets: list[Sheet]) -> str:
@@ -41,7 +47,7 @@ def check_filters(sheets: list[Sheet], request: Request) -> None:
         cells = sorted(set().union(*columns))
         for value in values:
             if not any(same(cell, value) for cell in cells):
-                cause = f"no row has that value. The values are {some(cells, repr, LISTED)}"
+                cause = f"no row has that value. The values are {first_few(cells, repr, LISTED)}"
                 if not columns:
                     cause = f"no such header in {_seen(sheets)}"
                 raise InputError(f"{filter_flag(header, value)}: {cause}.")
@@ -52,8 +58,8 @@ def check_years(sources: list[Source], span: list[int]) -> None:
     dated = {source: years for source in sources if (years := source.years()) is not None}
     if span and not dated:
         raise InputError(
-            f"--year: no years were found in {some(sources[0].request.paths)}. Leave it out, or "
-            "choose rows with --where HEADER=VALUE and columns with --column NAME=HEADER."
+            f"--year: no years were found in {first_few(sources[0].request.paths)}. Leave it out, "
+            "or choose rows with --where HEADER=VALUE and columns with --column NAME=HEADER."
         )
     if span or not any(len(s.by_member) > 1 or s.sheet().timeline.needs_year for s in sources):
         return
@@ -68,3 +74,35 @@ def check_years(sources: list[Source], span: list[int]) -> None:
     unbroken = years[-1] - 1 in years
     sums = f", or sum a span with --year {years[-2]}-{years[-1]}" if unbroken else ""
     raise InputError(f"There are several years: {held}. Choose one with --year {years[-1]}{sums}.")
+
+
+def account(table: pd.DataFrame, headers: dict[str, str], sheets: list[Sheet]) -> list[str]:
+    """One note with each count's header and sum, then a warning for each that has a rival."""
+    counts, warnings = [], list[str]()
+    lists = {sheet.counted: f"the rows of {sheet.name}" for sheet in sheets}
+    for name in table.filter(COUNTS).columns:
+        origin = repr(headers[name]) if name in headers else lists[name]
+        counts.append(f"{name} from {origin} (sum {table[name].sum():,.10g})")
+        if flags := " or ".join(flag for sheet in sheets for flag in _rivals(sheet, name)):
+            as_table = ", and name the file as a table, not under --count" if name in lists else ""
+            warnings.append(
+                Caution(
+                    f"{name} were read from {origin}, but another header names them too. To read "
+                    f"that one, give {flags}{as_table}."
+                )
+            )
+    return [f"read {', '.join(counts)}.", *warnings] if counts else []
+
+
+def _rivals(sheet: Sheet, name: str) -> Iterator[str]:
+    """The flag for each unused column of numbers that names a count, as New deaths does."""
+    grid, used = sheet.grid, sheet.places(COLUMNS)
+    # The user or a plan has settled it, or the file is a list whose columns describe facilities.
+    if name in sheet.chosen or is_plan(grid) or sheet.counted not in ("", name):
+        return
+    read = {text for at in sheet.places((name,)) for text in grid.stacks[at]}
+    for at, stack in enumerate(grid.stacks):
+        # Beside "Cases / Total", "Cases / Children" is a part of what was read, and no rival.
+        words = " ".join(text for text in stack if text not in read or len(stack) == 1)
+        if at not in used and mentions(words, name) and any(map(is_number, grid[at])):
+            yield grid.choose(name, at)

@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.errors import InputError
-from .._base.errors import some as some
+from .._base import InputError, Notes, first_few
 
 LISTED = 40  # the most cells of one column that an error lists
 QUOTED = 40  # and the most characters of one cell
@@ -16,7 +15,7 @@ class Caution(str):
     """A warning among the notes: the file could mean something else, so its user should look."""
 
 
-def about(name: str, notes: list[str]) -> list[str]:
+def about(name: str, notes: Notes) -> list[str]:
     """Put a file's name before each note. A warning stays one."""
     return [type(note)(f"{name}: {note}") for note in notes]
 
@@ -48,7 +47,9 @@ def refuse_cells(source: object, cells: Mapping[str, pd.Series], problem: str, m
     if bad := {header: list(column.items()) for header, column in cells.items() if len(column)}:
         first = next(iter(bad))
         row, value = bad[first].pop(0)
-        rest = [f"column {h!r}, row {some(bad[h], row_and_value, LISTED)}" for h in bad if bad[h]]
+        rest = [
+            f"column {h!r}, row {first_few(bad[h], row_and_value, LISTED)}" for h in bad if bad[h]
+        ]
         others = f" Likewise {'; '.join(rest)}." if rest else ""
         raise InputError(
             f"{place(source, row, first)}: {problem.replace('{}', show(value))}.{others} {mend}"

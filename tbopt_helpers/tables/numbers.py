@@ -7,15 +7,15 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError
-from .cells import Arrays, Grid, Mask, Percent, Stored, Texts
-from .messages import LISTED, quote, some
+from .._base import Array, Arrays, InputError, Mask, Texts, first_few
+from .formats.cells import Grid, Percent, Stored
+from .messages import LISTED, quote
 from .schema import ADDITIVE, QUANTITIES, SHARES, labels
-from .words import each, tidy, unmarked
+from .words import map_cells, tidy, unmarked
 
 Readings = np.ndarray  # a row for each cell: its value under each convention, or NaN
 POINT, COMMA = 0, 1  # the two conventions, named after their decimal mark
-SAMPLE = 10_000  # the rows of a whole file that are searched for a telling number
+SAMPLE = 10_000  # the rows of a whole file that are searched for a number that settles the mark
 DASHES = {"-", "‐", "–", "—", "−"}
 NEVER_ZERO = ("area_km2", "population", "maximum")  # in these a dash means "not given"
 MISSING = {"", ".", "..", "...", "?", "x", "*", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none"}
@@ -65,7 +65,7 @@ def _readings(cell: str) -> tuple[float, float]:
 
 
 def _read(cells: Texts) -> Readings:
-    return each(_readings, cells, float).reshape(-1, 2)
+    return map_cells(_readings, cells, float).reshape(-1, 2)
 
 
 def _is_gap(cell: str) -> bool:
@@ -76,7 +76,7 @@ def _is_gap(cell: str) -> bool:
 def _unread(cells: Texts, both: Readings, test: Callable[[str], bool]) -> Mask:
     """Mark the cells that hold no number, and pass a test."""
     marks = np.isnan(both).all(axis=1)
-    marks[marks] = each(test, cells[marks], bool)
+    marks[marks] = map_cells(test, cells[marks], bool)
     return marks
 
 
@@ -128,7 +128,7 @@ def read_numbers(grid: Grid, found: dict[str, int], whole: Grid) -> tuple[Arrays
         values[name][doubtful] = both[doubtful, min(marks)]
         if not proven:
             cell, value = grid[at][doubtful][0], values[name][doubtful][0]
-            grid.notes.append(f"read {quote(cell)} as {value:g}, and others like it alike.")
+            grid.note(f"read {quote(cell)} as {value:g}, and others like it alike.")
     grid.refuse(ambiguous, "'{}' " + _AMBIGUOUS, _UNAMBIGUOUS)
     if len(in_file) == 1:
         return values, ".,"[min(in_file)]
@@ -149,19 +149,19 @@ def _read_cells(grid: Grid, places: dict[str, int]) -> dict[str, Readings]:
         dashes = _unread(cells, both, lambda cell: _plain(cell) in DASHES)
         if dashes.any() and name not in NEVER_ZERO:
             both[dashes] = 0
-            grid.notes.append("read a dash as zero.")
+            grid.note("read a dash as zero.")
         distinct = map(str.strip, pd.unique(cells))
         if marked := [cell for cell in distinct if unmarked(cell) != cell and is_number(cell)]:
-            grid.notes.append(f"read {some(marked, quote)} without the footnote mark.")
+            grid.note(f"read {first_few(marked, quote)} without the footnote mark.")
     mend = "Give the counts. If these are counts, format them as plain numbers."
     grid.refuse(rates, "{} is a percentage, not a count", mend)
     grid.refuse(words, "'{}' is not a number", "Give the number alone.")
     return readings
 
 
-def read_degrees(cells: Texts, most: float) -> tuple[np.ndarray, Mask]:
+def read_degrees(cells: Texts, most: float) -> tuple[Array, Mask]:
     """Latitudes or longitudes, which never run to thousands, and the cells that hold neither."""
-    cells = each(lambda cell: cell.rstrip("°"), cells)
+    cells = map_cells(lambda cell: cell.rstrip("°"), cells)
     both = _read(cells)
     values = np.where(abs(both[:, COMMA]) < abs(both[:, POINT]), both[:, COMMA], _either(both))
     return values, (abs(values) > most) | _unread(cells, both, _is_word)
@@ -172,7 +172,7 @@ def decimal_mark(cells: Texts, in_file: str) -> str:
     return "." if any(isinstance(cell, Stored) for cell in cells) else in_file
 
 
-def numbers_in(table: pd.DataFrame, column: str) -> np.ndarray:
+def numbers_in(table: pd.DataFrame, column: str) -> Array:
     """Read any column of a table as numbers, in the number format of the file that it came from.
 
     Parameters
@@ -198,7 +198,7 @@ def numbers_in(table: pd.DataFrame, column: str) -> np.ndarray:
         if bad.any():
             names = labels(table) if "district" in table else "row " + table.index.astype(str)
             listed = map("{} for {}".format, map(quote, cells[bad]), names[bad])
-            raise InputError(f"column {column!r} holds {some(listed, most=LISTED)}{problem}")
+            raise InputError(f"column {column!r} holds {first_few(listed, most=LISTED)}{problem}")
 
     if table[column].dtype.kind in "iuf":
         return table[column].to_numpy(float, na_value=nan)
@@ -216,7 +216,7 @@ def numbers_in(table: pd.DataFrame, column: str) -> np.ndarray:
     return np.where(doubtful, both[:, min(marks, default=POINT)], _either(both))
 
 
-def _either(both: Readings) -> np.ndarray:
+def _either(both: Readings) -> Array:
     return np.where(np.isnan(both[:, POINT]), both[:, COMMA], both[:, POINT])
 
 
@@ -234,11 +234,11 @@ def _proven(both: Readings) -> set[int]:
 def _hinted(name: str, readings: dict[str, Readings]) -> set[int]:
     """The conventions under which a column's doubtful cells make sense."""
     both = readings[name]
-    telling = _doubtful(both)
+    decisive = _doubtful(both)
     if name in SHARES:  # which are at most 1
-        return set(both[telling].argmin(axis=1))
+        return set(both[decisive].argmin(axis=1))
     if name == "patients" and "deaths" in readings:  # which are not fewer than the deaths
-        telling &= both.min(axis=1) < np.fmin(*readings["deaths"].T)
+        decisive &= both.min(axis=1) < np.fmin(*readings["deaths"].T)
     elif name != "population":  # which is never a handful
         return set()
-    return set(both[telling].argmax(axis=1))
+    return set(both[decisive].argmax(axis=1))

@@ -1,39 +1,22 @@
-"""Read one or more files into a checked table of districts.
-
-The stages, one to a file:
-
-1. `request` checks the keywords, and `source` opens each file with `archive` and `workbook`:
-   text through `cells`, and sheets through `excel` or `ods` and their `markup`.
-2. `headers` finds the header, and `columns` tells what it means, from the `spellings`;
-   `checks` refuses what the files cannot answer.
-3. `rows`, `filters` and `years` choose the rows.
-4. `part` makes them a table, with `names`, `numbers`, `totals` and `gaps`; `lists` counts them.
-5. `match` and `join` put the years and the files together, and `totals` looks again.
-6. `account` says which header gave each count.
-"""
+"""Read one or more files into a checked table of districts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError, explained
-from .account import account
-from .cells import Arrays
-from .checks import check_filters, check_headers, check_years
-from .columns import is_plan
-from .gaps import drop_incomplete, name_rows, no_place
-from .join import add_years, join, settle_absences
-from .lists import count_rows
-from .messages import Caution, about
-from .part import Part, read_part
+from .._base import InputError, explained
+from .body.gaps import drop_incomplete, name_rows, no_place
+from .body.part import Part, count_rows, read_part
+from .body.source import Source
+from .checks import account, check_filters, check_headers, check_years
+from .header.columns import is_plan
+from .header.years import in_all, list_years
+from .joins.join import add_years, drop_joined_totals, join, settle_absences
+from .messages import Caution
 from .request import Request
-from .schema import ADDITIVE, FLOWS, NAMES, REQUIRED, check_rows
-from .source import Source
-from .totals import find_totals
-from .years import in_all, list_years
+from .schema import FLOWS, REQUIRED, check_rows
 
 Paths = str | Path | Sequence[str | Path]
 
@@ -96,13 +79,6 @@ def read_districts(
 def read_places(*paths: Paths, **keywords: Any) -> pd.DataFrame:
     """Read as `read_districts` does, but ask only for a name or a code."""
     return _read(_open(Request(paths, **keywords)), required=())
-
-
-def read_sites(
-    path: Path, columns: Mapping[str, str], missing: str | None, encoding: str | None
-) -> pd.DataFrame:
-    """Read a list of candidate sites, whose rows are facilities and not districts."""
-    return read_places(path, columns=columns, missing=missing, encoding=encoding, sites=True)
 
 
 def read_years(*paths: Paths, **keywords: Any) -> dict[int, pd.DataFrame]:
@@ -174,7 +150,7 @@ def _read(
     with explained(note for note in whole.notes if isinstance(note, Caution)):
         absences = [(other, join(whole, other, missing)) for other in others]
         if others and not planned:
-            _drop_joined_totals(whole, own_texts, request.totals)
+            drop_joined_totals(whole, own_texts, request.totals)
         settle_absences(whole, absences, missing)
     table, notes = whole.table, whole.notes
     if "district" not in table:  # a place with only a code goes by it
@@ -242,31 +218,3 @@ def _read_span(source: Source, span: list[int]) -> Part:
                     "the other count. Choose one year, or give it a column for each."
                 )
     return add_years(parts, source.request.missing or ("zero" if source.counted else None))
-
-
-def _drop_joined_totals(whole: Part, texts: list[str], verdict: str | None) -> None:
-    """Look for totals again, now that every count can be set beside the others."""
-    table = whole.table
-    both = pd.concat([table, whole.totals]).sort_index() if len(whole.totals) else table
-    known = both.index.isin(whole.totals.index)
-
-    def columns(names: Iterable[str], kind: type, fill: Any) -> Arrays:
-        return {n: both[n].to_numpy(kind, copy=True, na_value=fill) for n in names if n in table}
-
-    said: list[str] = []
-    totals = find_totals(
-        columns(NAMES, object, ""),
-        columns(ADDITIVE, float, np.nan),
-        both.index.to_numpy(),
-        f"{whole.path} (joined)",
-        said,
-        known=known,
-        texts=columns(texts, object, ""),
-        verdict=verdict,
-    )
-    if (new := totals[~known]).any():
-        whole.notes.append(f"set aside as totals, once joined: {name_rows(table[new])}.")
-    # The other notes were made already, when the first file was read alone.
-    news = [note for note in said if isinstance(note, Caution) or note.startswith("kept")]
-    whole.notes += about(whole.path.name, news)
-    whole.table = table[~new]

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from .cells import NO_HEADER, Header, Rows, read_bytes
-from .messages import about, some
-from .rows import check_widths
-from .words import each, tidy
-from .workbook import read_grid
+from .body.rows import check_widths
+from .formats.cells import NO_HEADER, Header, Rows, read_bytes
+from .formats.workbook import read_grid
+from .messages import about, first_few
+from .words import map_cells, tidy
 
 FIELDS = 3  # an origin, a destination and a cost; a row with fewer is a title
 
@@ -23,11 +23,13 @@ def read_records(path: Path, encoding: str | None = None) -> pd.DataFrame:
     grid = read_grid(read_bytes(path), str(path), _find_header, encoding, advice)
     filled = (grid.cells != "").sum(axis=1)
     if len(remarks := grid.rows[filled == 1]):
-        grid.notes.append(f"set aside rows without figures: row {some(remarks)}.")
+        grid.note(f"set aside rows without figures: row {first_few(remarks)}.")
     check_widths(grid := grid.only(filled > 1))
     # A number from a workbook is left as it is, since its type says that its point is decimal.
     columns = {
-        grid.address(at): each(lambda cell: tidy(cell) if type(cell) is str else cell, grid[at])
+        grid.address(at): map_cells(
+            lambda cell: tidy(cell) if type(cell) is str else cell, grid[at]
+        )
         for at in range(len(grid.headers))
     }
     table = pd.DataFrame(columns, grid.rows, dtype=object)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._base.errors import InputError, some
+from .._base import InputError, first_few
 from .schema import COLUMNS, NAMES
 from .words import same
 
@@ -76,7 +76,7 @@ class Request:
         for name, header, file in self.choices:
             if name not in COLUMNS:
                 raise InputError(
-                    f"--column {name}={header}: {name!r} is none of {some(COLUMNS, most=15)}."
+                    f"--column {name}={header}: {name!r} is none of {first_few(COLUMNS, most=15)}."
                 )
             if not header.strip() or users.setdefault((header, file), name) != name:
                 raise InputError(

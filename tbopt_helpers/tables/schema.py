@@ -1,11 +1,9 @@
 """The columns of a district table, and the checks that every table passes."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError
+from .._base import Array, InputError, Json
 from .messages import refuse_cells
 
 AGE_GROUPS = ("0_9", "10_19", "20_29", "30_39", "40_49", "50_59", "60_69", "70_79", "80_")
@@ -72,7 +70,7 @@ def check_rows(
     With `gaps`, a required count may be missing.
     """
 
-    def refuse(bad: dict[str, Any], problem: str, mend: str) -> None:
+    def refuse(bad: Json, problem: str, mend: str) -> None:
         cells = {headers.get(n, n): table[n][rows] for n, rows in bad.items() if rows.any()}
         refuse_cells(source, cells, problem, mend)
 
@@ -129,7 +127,7 @@ def labels(table: pd.DataFrame) -> pd.Series:
     return pd.Series(list(texts), table.index, name="district")
 
 
-def _as_floats(cells: pd.Series) -> np.ndarray:
+def _as_floats(cells: pd.Series) -> Array:
     if cells.dtype.kind not in "iuf":
         cells = pd.to_numeric(cells.astype(str), errors="coerce")
     return cells.to_numpy(dtype=float, na_value=np.nan)

@@ -1,4 +1,4 @@
-"""Clean the text of cells, so that two spellings of one word compare as equal."""
+"""The text of cells: tidy it, compare its spellings, and keep it from running as a formula."""
 
 import re
 import unicodedata
@@ -13,6 +13,9 @@ _ACCENTS = re.compile(r"[\u0300-\u036f]")
 _FOOTNOTE = re.compile(
     r"(?<!km)\s*(?:[⁰¹²³⁴-⁹⁽⁾ᵃ-ᵛ①-⑳*†‡§]+[,)]?|\[\w{1,2}\]|\[note \d+\])+$", re.I
 )
+# Where a spreadsheet would see a formula start: in a cell, or after another separator inside it.
+_FORMULA = r"""(?:^(?={0}'*[=+\-@\t\r])|(?<=[;\t\n\r])(?={0}'*[ "]*[=+\-@])){0}"""
+_UNGUARDED, _GUARD = re.compile(_FORMULA.format("")), re.compile(_FORMULA.format("'"))
 
 
 def tidy(text: str) -> str:
@@ -43,7 +46,17 @@ def unmarked(text: str) -> str:
     return text[:-24] + _FOOTNOTE.sub("", text[-24:]) or text
 
 
-def each(function: Callable[[str], Any], cells: Any, dtype: type = object) -> np.ndarray:
+def map_cells(function: Callable[[str], Any], cells: Any, dtype: type = object) -> np.ndarray:
     """Apply a function to a column of text, calling it once for each distinct cell."""
     where, distinct = pd.factorize(np.asarray(cells, dtype=object))
     return np.array([function(cell) for cell in distinct], dtype=dtype)[where]
+
+
+def guard(text: str) -> str:
+    """Add the apostrophes that keep a spreadsheet from running a CSV cell as a formula."""
+    return _UNGUARDED.sub("'", text)
+
+
+def unguard(text: str) -> str:
+    """Drop the apostrophes that `guard` adds."""
+    return _GUARD.sub("", text) if "'" in text else text

@@ -9,10 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._base.errors import InputError
-from .._base.files import replacing
-from .formulas import guard
+from .._base import InputError, replacing
 from .schema import NAMES
+from .words import guard
 
 EXCEL_ROWS = 1_048_576
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -1,7 +1,9 @@
-"""The patient as a random walker: simulated walks, and the lattice on which they are taken."""
+"""The patient as a random walker: simulated walks, and the lattice on which they are taken.
+
+"The paper" is Lee, Kim, Son and Lee (2020), with the equation numbers of its preprint.
+"""
 
 import lazy_loader
 
 # On first use, because the walks load numba and the lattice has no need of it.
-_NAMES = ["MAX_STEPS", "distinct_sites", "mean_distinct_sites", "scramble", "trapping_times"]
-__getattr__, __dir__, __all__ = lazy_loader.attach(__name__, submod_attrs={"walks": _NAMES})
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 from scipy.special import lambertw
 
-from .._base.arrays import Array, amounts
-from .._base.counts import per_district
-from .._base.errors import InputError
+from .._base import Array, InputError, amounts, per_district
 
 WALK_CONSTANT = 3.5 / 1.13**2  # the paper's c, in <S> = c * steps / ln(steps)
 
@@ -27,6 +25,9 @@ class TravelFit:
 
 def lattice_constant(eta_tilde: ArrayLike, distance: float) -> Array:
     """The step length, in km, at which a walk of `distance` km gives each characteristic density.
+
+    This is the book's equation 3.2. It solves equation 15 of Lee, Kim, Son and Lee (2020) with
+    Lambert's W.
 
     Parameters
     ----------
@@ -52,6 +53,8 @@ def fit_travel_distance(eta_tilde: ArrayLike, spacing: ArrayLike) -> TravelFit:
 
     The search starts where the median district's walk has e steps. Below that lies a second,
     meaningless minimum, at which the whole journey is a single step.
+
+    The misfit is the paper's, and the book's equation 3.4. The error generalises the book's 3.5.
 
     Parameters
     ----------

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, Counts, amounts
-from .._base.compiled import jit
-from .._base.counts import at_least_one
-from .._base.errors import InputError
+from .._base import Array, Counts, InputError, amounts, at_least_one, jit
 
 MAX_STEPS = 10**7  # the lattice for a longer walk would take gigabytes
 
 
 def distinct_sites(steps: ArrayLike, walks: int = 1, seed: int = 0) -> Counts:
     """Simulate walks, and count the distinct sites that each has visited, its start included.
+
+    The count is the S of the book's equation 2.1, and of equation 8 in Lee, Kim, Son and Lee
+    (2020).
 
     Parameters
     ----------
@@ -46,6 +46,8 @@ def distinct_sites(steps: ArrayLike, walks: int = 1, seed: int = 0) -> Counts:
 def trapping_times(density: float, steps: int, walks: int, seed: int = 0) -> Counts:
     """Simulate walks among traps, and return the step on which each is caught.
 
+    The share still free estimates the book's equation 2.1, which is the paper's 8.
+
     Parameters
     ----------
     density
@@ -69,6 +71,9 @@ def mean_distinct_sites(steps: ArrayLike) -> Array:
 
     The chance that step n finds a new site equals the chance of no return to the start in n
     steps. First returns have the generating function 1 - 1/U, where U is that of all returns.
+
+    The chance of a return is the book's equation 2.2. For long walks the mean nears its 2.3, which
+    is the paper's 10.
 
     Parameters
     ----------
@@ -129,7 +134,7 @@ def _trap(rng: np.random.Generator, density: float, steps: int, walks: int) -> C
     times, bits = np.empty(walks, np.int64), 0
     for walk in range(walks):
         site, step = int(rng.random() * 2**53) << 9, 0  # a far-off start is a fresh lattice
-        while step <= steps and _lot(site) >= density:
+        while step <= steps and _uniform_at(site) >= density:
             if step % 26 == 0:
                 bits = int(rng.random() * 2**52)  # two bits a step
             site += moves[bits & 3]
@@ -140,7 +145,7 @@ def _trap(rng: np.random.Generator, density: float, steps: int, walks: int) -> C
 
 
 @jit
-def _lot(site: int) -> float:
+def _uniform_at(site: int) -> float:
     """A uniform number that is fixed for each site, so that traps stay put."""
     return float(scramble(site) >> np.uint64(11)) / 2**53
 

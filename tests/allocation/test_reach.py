@@ -13,7 +13,6 @@ import tbopt_helpers as tb
 from tbopt_helpers._base.paths import STANDIN_MAP, STANDIN_TABLE
 from tbopt_helpers.allocation import reach_interior
 from tbopt_helpers.allocation.reach import fit_reach
-from tbopt_helpers.commands import optimize as command
 from tbopt_helpers.commands.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -205,7 +204,7 @@ def test_bad_requests_name_the_cause(options, columns, message):
 
 
 def test_the_command_uses_the_stand_ins_map_and_shows_progress_on_stderr(capsys, monkeypatch):
-    monkeypatch.setattr(command, "PATIENCE", 0)
+    monkeypatch.setattr("tbopt_helpers.commands.PATIENCE", 0)
     assert main(["optimize", "--reach", "20", "--integer", "--json"]) == 0
     out, err = capsys.readouterr()
     facts = json.loads(out)

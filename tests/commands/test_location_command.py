@@ -10,7 +10,6 @@ import pytest
 import tbopt_helpers as tb
 from tbopt_helpers import cli, location
 from tbopt_helpers._base.paths import STANDIN_MAP, STANDIN_NOTICE, STANDIN_TABLE
-from tbopt_helpers.commands import locate
 
 DEGREE = 6371.0088 * math.pi / 180  # km
 
@@ -212,7 +211,7 @@ def test_a_bad_table_is_refused_by_district(run, villages, old, new, flags, mess
 
 
 def test_the_stand_in_says_what_it_is_and_progress_stays_off_the_json(run, monkeypatch):
-    monkeypatch.setattr(locate, "PATIENCE", 0)
+    monkeypatch.setattr("tbopt_helpers.commands.PATIENCE", 0)
     status, out, err = run("--sites", 5, "--json")
     found = json.loads(out)
     assert status == 0 and found["synthetic"] and found["optimal"] and len(found["sites"]) == 5

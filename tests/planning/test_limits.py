@@ -86,4 +86,5 @@ def test_in_python_the_mend_is_a_keyword_and_its_number_is_explained(table):
     rules = {"minimum": {"A": 7}, "max_moved": 1}
     with pytest.raises(tb.InputError, match="gain 5, and only 1 may move. Give add=4,") as seen:
         tb.optimize(table, **rules)
-    assert "--" not in str(seen.value) and tb.optimize(table, add=4, **rules).hospitals_moved == 1
+    assert "--" not in str(seen.value)
+    assert tb.optimize(table, add=4, **rules).hospitals_moved == pytest.approx(1)

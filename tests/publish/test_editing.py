@@ -63,7 +63,7 @@ def test_a_chapter_that_is_only_a_notebook_gets_the_same_command(source):
 def test_edits_to_both_are_not_merged_by_guessing(source):
     edit(source, "Mine")
     edit(source.with_suffix(".ipynb"), "Yours")
-    with pytest.raises(InputError, match="by hand"):
+    with pytest.raises(InputError, match="merge them first"):
         check_pair(source)
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from tbopt_helpers._base.errors import InputError
-from tbopt_helpers.tables import AGE_GROUPS, cells, check_table, labels, read_districts
+from tbopt_helpers.tables import AGE_GROUPS, check_table, labels, read_districts
+from tbopt_helpers.tables.formats import cells
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 CLEAN = (INPUTS / "clean.csv").read_text()

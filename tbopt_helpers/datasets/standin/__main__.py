@@ -2,8 +2,7 @@
 
 import argparse
 
-from ..._base.errors import InputError
-from ..._base.paths import STANDIN_TABLE
+from ..._base import STANDIN_TABLE, InputError
 from .country import write_country
 
 if __name__ == "__main__":

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.random import RandomState
 
-from ..._base.errors import InputError
-from ..._base.paths import STANDIN_MAP, STANDIN_TABLE
+from ..._base import STANDIN_MAP, STANDIN_TABLE, InputError, Rings
 from ..outlines import geojson
 from .counts import draw_ages, draw_counts
 from .land import CITIES, make_land
-from .outlines import Polygon, area_km2, polygons, trace
+from .outlines import area_km2, polygons, trace
 
 # Chosen for their geography and descriptive statistics, never for a result of the model.
 LAND_SEED, COUNT_SEED = 9, 3
@@ -27,7 +26,7 @@ ENDS = (
 )
 
 
-def make_country() -> tuple[pd.DataFrame, list[list[Polygon]]]:
+def make_country() -> tuple[pd.DataFrame, list[list[Rings]]]:
     """Generate the stand-in.
 
     Returns

@@ -10,23 +10,16 @@ import pandas as pd
 from numpy.random import RandomState
 from scipy.special import ndtri
 
+from ..._base import Array, Counts, Texts, data_of
 from ...tables.schema import AGE_GROUPS
 
-KINDS = pd.DataFrame(
-    [
-        (331_000, 0.59, -2.51, 0.47, 149, 4, 1.0, 1.0),
-        (215_000, 0.79, -2.58, 0.17, 165, 13, 1.1, 1.25),
-        (45_000, 0.50, -2.50, 0.14, 16, 67, 2.0, 1.7),
-    ],
-    index=["borough", "city", "county"],
-    columns=["people", "people_sd", "firms", "firms_sd", "hospitals", "none", "incidence", "risk"],
-)
+KINDS = pd.DataFrame.from_dict(data_of(__file__), orient="index")
 # Invented: the weight of each age group among patients, and its relative fatality.
 AGE_WEIGHT = np.array([0.5, 4, 10, 11, 14, 17, 15, 17, 11.5])
 AGE_RISK = 1.9 ** np.arange(9)
 
 
-def draw_counts(rng: RandomState, kind: np.ndarray, remoteness: np.ndarray) -> pd.DataFrame:
+def draw_counts(rng: RandomState, kind: Texts, remoteness: Array) -> pd.DataFrame:
     """Every count column, given each district's kind and distance from a metropolis."""
     n = len(kind)
     typical = {name: column.reindex(kind).to_numpy() for name, column in KINDS.items()}
@@ -90,13 +83,13 @@ def draw_ages(rng: RandomState, patients: int, deaths: int, rural: float) -> dic
     }
 
 
-def _share(rng: RandomState, total: int, weight: np.ndarray) -> np.ndarray:
+def _share(rng: RandomState, total: int, weight: Array) -> Counts:
     """Deal out `total` one by one at random: Poisson counts, given their sum."""
     dealt = np.searchsorted(np.cumsum(weight), rng.uniform(0, weight.sum(), total))
     return np.bincount(dealt, minlength=len(weight))
 
 
-def _apportion(weight: np.ndarray, total: int, low: float = 0, high: float = np.inf) -> np.ndarray:
+def _apportion(weight: np.ndarray, total: int, low: float = 0, high: float = np.inf) -> Counts:
     """Whole numbers in proportion to `weight`, within bounds, that sum to `total`."""
     for _ in range(20):
         weight = np.clip(weight * total / weight.sum(), low, high)
@@ -104,13 +97,13 @@ def _apportion(weight: np.ndarray, total: int, low: float = 0, high: float = np.
     return np.diff(np.floor(np.cumsum(weight) + 0.4999), prepend=0).astype(int)
 
 
-def _normal_scores(score: np.ndarray, kind: np.ndarray) -> np.ndarray:
+def _normal_scores(score: Array, kind: Texts) -> Array:
     """Evenly spaced normal quantiles within each kind, in the order of `score`."""
     groups = pd.Series(score).groupby(kind)
     return ndtri(((groups.rank() - 0.5) / groups.transform("size")).to_numpy())
 
 
-def _until(draw: Callable[[], np.ndarray], accept: Callable[[np.ndarray], bool]) -> np.ndarray:
+def _until(draw: Callable[[], Counts], accept: Callable[[Counts], bool]) -> Counts:
     """Draw again until a condition holds."""
     for _ in range(100_000):
         if accept(sample := draw()):

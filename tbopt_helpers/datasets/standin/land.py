@@ -12,17 +12,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import Voronoi
 
+from ..._base import Array, Indices, Mask, data_of
+
 DISTRICTS = 228
 SEA = -1
 FRAME = (560, 580)
-# The land is a sum of round hills: x, y, radius.
-HILLS = [(235, 425, 70), (345, 445, 50), (175, 315, 62), (200, 195, 72), (310, 150, 56)]
-HILLS += [(410, 480, 28), (385, 125, 34), (280, 295, 62), (105, 135, 22), (115, 440, 17)]
-# The metropolises, capital first: x, y, number of districts, width of the central district.
-CITIES = [(290, 300, 25, 4.2), (335, 150, 15, 2.9), (215, 440, 8, 3.0), (185, 180, 6, 4.0)]
-CITIES += [(345, 445, 5, 4.0), (160, 320, 5, 4.0), (245, 220, 5, 4.5)]
-PROVINCES = [(310, 260), (220, 470), (380, 470), (170, 370), (170, 270)]
-PROVINCES += [(160, 160), (280, 380), (260, 160), (370, 130)]
+_PLAN = data_of(__file__)
+HILLS, CITIES, PROVINCES = _PLAN["hills"], _PLAN["cities"], _PLAN["provinces"]
 
 
 @dataclass(frozen=True)
@@ -30,9 +26,9 @@ class Land:
     """A mosaic of cells, with each cell's district (or `SEA`) and each district's region."""
 
     mosaic: Voronoi
-    district: np.ndarray
-    region: np.ndarray  # the metropolises come first
-    remoteness: np.ndarray  # from each district to the nearest metropolis
+    district: Indices
+    region: Indices  # the metropolises come first
+    remoteness: Array  # from each district to the nearest metropolis
 
 
 def make_land(rng: RandomState) -> Land:
@@ -70,10 +66,10 @@ def make_land(rng: RandomState) -> Land:
     return Land(mosaic, np.where(dry, district, SEA), region, gaps.min(axis=0))
 
 
-def _regions(seats: np.ndarray, sides: np.ndarray, dry: np.ndarray) -> np.ndarray:
+def _regions(seats: Array, sides: Indices, dry: Mask) -> Indices:
     """Give each metropolis its nearest districts, and each province the nearest of the rest."""
 
-    def roads(pairs: np.ndarray, toll: np.ndarray | float) -> csr_array:
+    def roads(pairs: Indices, toll: float) -> csr_array:
         length = np.zeros((DISTRICTS, DISTRICTS))
         length[*pairs.T] = _distance(*seats[pairs.T]) * toll
         return csr_array(np.maximum(length, length.T))
@@ -91,13 +87,13 @@ def _regions(seats: np.ndarray, sides: np.ndarray, dry: np.ndarray) -> np.ndarra
     return region
 
 
-def _nearest(graph: csr_array, sources: list[int]) -> np.ndarray:
+def _nearest(graph: csr_array, sources: list[int]) -> Indices:
     """For each node, the position in `sources` of the one nearest along the graph."""
     found = dijkstra(graph, False, sources, return_predecessors=True, min_only=True)[2]
     return np.equal.outer(found, sources).argmax(axis=1)
 
 
-def _district_width(points: np.ndarray) -> np.ndarray:
+def _district_width(points: Array) -> Array:
     """The width of a typical district: small in a metropolis, growing outwards to a limit."""
     width = np.full(len(points), 24.0)
     for x, y, count, core in CITIES:
@@ -106,11 +102,11 @@ def _district_width(points: np.ndarray) -> np.ndarray:
     return width
 
 
-def _noise(rng: RandomState, points: np.ndarray, size: float) -> np.ndarray:
+def _noise(rng: RandomState, points: Array, size: float) -> Array:
     """A smooth random field of unit variance: a sum of waves about `size` long."""
     waves = rng.normal(0, 4 / size, (2, 32))
     return np.cos(points @ waves + rng.uniform(0, 2 * np.pi, 32)).sum(axis=1) / 4
 
 
-def _distance(points: np.ndarray, to: np.ndarray | tuple[float, ...]) -> np.ndarray:
+def _distance(points: Array, to: Array | tuple[float, ...]) -> Array:
     return np.hypot(*(points - to).T)

@@ -3,12 +3,11 @@
 import numpy as np
 import shapely
 
+from ..._base import Array, Rings
 from .land import DISTRICTS, FRAME, Land
 
 TOTAL_KM2 = 99_819
 KM_PER_DEGREE = 111.195
-
-Polygon = list[np.ndarray]  # an anticlockwise outer ring, then its clockwise holes
 
 
 def trace(land: Land) -> np.ndarray:
@@ -28,7 +27,7 @@ def trace(land: Land) -> np.ndarray:
     shapes = shapely.build_area(borders)
     scale = np.sqrt(TOTAL_KM2 / shapely.area(shapes).sum())
 
-    def to_degrees(points: np.ndarray) -> np.ndarray:
+    def to_degrees(points: Array) -> Array:
         """The inverse of the sinusoidal projection, which keeps areas."""
         x, latitude = points.T * scale / KM_PER_DEGREE
         return np.column_stack([x / np.cos(np.radians(latitude)), latitude]).round(4)
@@ -36,7 +35,7 @@ def trace(land: Land) -> np.ndarray:
     return shapely.transform(shapes, to_degrees)
 
 
-def area_km2(shapes: np.ndarray) -> np.ndarray:
+def area_km2(shapes: np.ndarray) -> Array:
     """The areas of shapes in longitude and latitude, by the sinusoidal projection."""
     flat = shapely.transform(
         shapes, lambda lon, lat: (lon * np.cos(np.radians(lat)), lat), interleaved=False
@@ -44,13 +43,16 @@ def area_km2(shapes: np.ndarray) -> np.ndarray:
     return shapely.area(flat) * KM_PER_DEGREE**2
 
 
-def polygons(shape: shapely.Geometry) -> list[Polygon]:
-    """A shape's parts from the largest down, whatever the numbering of the mosaic's vertices."""
+def polygons(shape: shapely.Geometry) -> list[Rings]:
+    """A shape's parts from the largest down, whatever the numbering of the mosaic's vertices.
+
+    Each is an anticlockwise outer ring, and then its clockwise holes.
+    """
     parts = sorted(shapely.get_parts(shapely.orient_polygons(shape)), key=shapely.area)
     return [list(map(_from_the_south, shapely.get_rings(part))) for part in reversed(parts)]
 
 
-def _from_the_south(ring: shapely.LinearRing) -> np.ndarray:
+def _from_the_south(ring: shapely.LinearRing) -> Array:
     """A ring's points, starting and ending at its southernmost."""
     points = shapely.get_coordinates(ring)[1:]
     points = np.roll(points, -np.lexsort(points.T)[0], axis=0)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import nbformat
 
-from ..._base.paths import ROOT
+from ..._base import ROOT
 from ...pages import Study
 from ...tables.request import read_choice
 from ..runs import companions, files_in
@@ -112,8 +112,8 @@ def own_data(study: Study) -> tuple[Files, str]:
         if path not in names:
             folder = f"own-data/{len(names)}" if f"own-data/{path.name}" in files else "own-data"
             names[path] = f"{folder}/{path.name}"
-            for each in companions(path):
-                files[f"{folder}/{each.name}"] = each.read_bytes()
+            for companion in companions(path):
+                files[f"{folder}/{companion.name}"] = companion.read_bytes()
         return names[path]
 
     arguments = [repr(copy(path)) for path in (*study.files, study.map_file) if path]
@@ -137,11 +137,11 @@ def own_data(study: Study) -> tuple[Files, str]:
 def toolkit() -> Files:
     """What lets the chapters run where tbopt is not installed."""
     package = Path(__file__).resolve().parents[2]
-    code = sorted(path for kind in ("py", "pyi", "txt") for path in package.rglob(f"*.{kind}"))
     files = {
         path.relative_to(package.parent).as_posix(): path.read_bytes()
-        for path in code
-        if "_sources" not in path.relative_to(package).parts  # the chapters, solutions and all
+        for path in files_in(package)
+        # `_sources` holds the chapters, solutions and all.
+        if {"_sources", "__pycache__"}.isdisjoint(path.relative_to(package).parts)
     }
     needs = [
         need

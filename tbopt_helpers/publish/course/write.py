@@ -1,18 +1,21 @@
-"""Write the students' edition to a folder, never over a student's work, or to a zip."""
+"""Write the students' edition to a folder, never over a student's work, or to a zip.
+
+The chapters are run, or taken from the runs of `tbopt book`. The committed notebooks will not do:
+the library or the data may have changed since they ran.
+"""
 
 import hashlib
 import io
 import os
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..._base.errors import InputError
-from ..._base.files import write_whole
+from ..._base import InputError, Progress, write_whole
 from ...pages import Study
-from ..notebooks import Progress, execute_all
+from ..folder import scratch_folder
+from ..notebooks import execute_all
 from .contents import START, Files, data_files, own_data, pages, places, toolkit
 
 _STAMP = ".tbopt-course"  # a hash of the data that a folder's chapters and checks were made for
@@ -47,7 +50,8 @@ def hand_out(out: Path, study: Study, progress: Progress = print) -> None:
         if os.path.lexists(out) and not _is_sealed(out):
             raise InputError(_IN_THE_WAY.format(out))
         out.parent.mkdir(parents=True, exist_ok=True)
-        with _executed(study, progress) as folder:
+        with scratch_folder() as folder:
+            execute_all(folder, study.settings, progress)
             write_zip(out, folder, study)
 
 
@@ -83,19 +87,9 @@ def write_folder(out: Path, study: Study, progress: Progress = print) -> tuple[i
             raise InputError(_IN_THE_WAY.format(out / taken[0]))
         if missing:
             out.mkdir(parents=True, exist_ok=True)
-            with _executed(study, progress) as folder:
+            with scratch_folder() as folder:
+                execute_all(folder, study.settings, progress)
                 files = pages(folder, load) | data | {_STAMP: stamp}
             for name in missing:
                 write_whole(out / name, files[name])
     return len(set(missing) - {_STAMP}), len(set(names) - {_STAMP, *missing})
-
-
-@contextmanager
-def _executed(study: Study, progress: Progress) -> Iterator[Path]:
-    """A temporary folder of executed pages, from runs that are shared with `tbopt book`.
-
-    The committed notebooks will not do: the library or the data may have changed since they ran.
-    """
-    with tempfile.TemporaryDirectory(prefix="tbopt-") as scratch:
-        execute_all(Path(scratch), study.settings, progress)
-        yield Path(scratch)

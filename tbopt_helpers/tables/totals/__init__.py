@@ -1,40 +1,35 @@
 """Recognise total and subtotal rows, which would otherwise pass for districts.
 
-The steps, one to a file: `wording` reads the names, `lone` saves the regions that have only a
-subtotal, and `exact` sets aside what the sums prove. Then `near` finds what they only suggest,
-with the help of `marked` and `layouts`. Such a row is never dropped unasked: it stays with a
-warning or, on stronger evidence, the table is refused.
+`wording` reads the names, and `exact` sets aside what the sums prove. Then `near` finds what they
+only suggest, with the help of `marked` and `layouts`. Such a row is never dropped unasked: it
+stays with a warning or, on stronger evidence, the table is refused.
 """
-
-from collections.abc import Mapping
 
 import numpy as np
 
-from ..._base.errors import InputError
-from ..messages import LISTED, Caution, quote, some
+from ..._base import Arrays, Indices, InputError, Mask, Notes, first_few
+from ..messages import LISTED, Caution, quote
 from ..schema import ADDITIVE
-from .averages import find_averages
-from .exact import sift, unexplained
-from .lone import lone_regions
-from .marked import outweighing
+from .exact import drop_proven, find_averages, unexplained
+from .marked import outweighing, undivided_regions
 from .near import find_doubt
 from .sums import Doubt, Sums
 from .wording import read_wording
 
 
 def find_totals(
-    names: dict[str, np.ndarray],
-    numbers: Mapping[str, np.ndarray],
-    rows: np.ndarray,
+    names: Arrays,
+    numbers: Arrays,
+    rows: Indices,
     source: str,
-    notes: list[str],
+    notes: Notes,
     *,
-    known: np.ndarray | None = None,
-    texts: Mapping[str, np.ndarray] | None = None,
+    known: Mask | None = None,
+    texts: Arrays | None = None,
     verdict: str | None = None,
     named_only: bool = False,
-) -> np.ndarray:
-    """Mark the rows that add up other rows, and give a lone subtotal its region's name.
+) -> Mask:
+    """Mark the rows that add up other rows, and name each undivided region as a district.
 
     `known` marks rows that are totals for some other reason. Rough matches are sought only if the
     table's other columns are given as `texts`, and `verdict` is the user's word on them. With
@@ -55,7 +50,7 @@ def find_totals(
         if verdict == "skip" and doubt.complete:
             live[doubt.rows] = False
             return True
-        said = f"row {some(doubt.rows, show, LISTED)}: {_explain(doubt)}"
+        said = f"row {first_few(doubt.rows, show, LISTED)}: {_explain(doubt)}"
         if doubt.firm:
             keep = "give each a name" if wording.blank[doubt.rows].any() else "add --totals keep"
             raise InputError(f"{source}, {said} If the table holds only districts, {keep}.")
@@ -64,48 +59,53 @@ def find_totals(
 
     if any(name in numbers for name in ADDITIVE):
         sums = Sums(numbers, ignored=wording.average)
-        lone, unsure = lone_regions(sums, wording) if "district" in names else (rows[:0], None)
-        if len(lone):
-            wording.label[lone] = names["district"][lone] = wording.regions[lone]
-            wording.named[lone] = wording.worded[lone] = wording.blank[lone] = False
-            live[lone] = wording.hinted[lone] = True
+        undivided, unsure = (
+            undivided_regions(sums, wording) if "district" in names else (rows[:0], None)
+        )
+        if len(undivided):
+            wording.label[undivided] = names["district"][undivided] = wording.regions[undivided]
+            wording.named[undivided] = wording.worded[undivided] = wording.blank[undivided] = False
+            live[undivided] = wording.hinted[undivided] = True
             settle(unsure)
         if live.any():
-            suspect = sift(sums, live, wording, named_only)
+            suspect = drop_proven(sums, live, wording, named_only)
             settle(outweighing(sums, live, wording))
             stated = ~(live | wording.average)  # the totals that the table is known to have
             while texts is not None and settle(
                 find_doubt(sums, live, stated, wording, {**names, **texts})
             ):
                 pass  # each round takes out a level
-            if len(kept := lone[live[lone]]):
-                notes.append(f"took row {some(kept, show)} as a district: its region has no other.")
+            if len(kept := undivided[live[undivided]]):
+                notes.append(
+                    f"took row {first_few(kept, show)} as a district: its region has no other."
+                )
             if len(odd := unexplained(sums, np.flatnonzero(wording.named), live, wording.groups)):
                 notes.append(
-                    f"the districts do not add up to the total in row {some(odd, show)}; check "
-                    "that none is missing or counted twice."
+                    f"the districts do not add up to the total in row {first_few(odd, show)}; "
+                    "check that none is missing or counted twice."
                 )
             if len(kept := np.flatnonzero(live & (suspect | wording.worded))):
                 # Without `texts` the file is a plan, or is looked at again once it is joined.
                 kind = str if texts is None or verdict == "keep" else Caution
                 notes.append(
                     kind(
-                        f"kept row {some(kept, show)} as a district, though by its name or its "
-                        "sums it could be a total. Delete it if it is one, or add --totals keep."
+                        f"kept row {first_few(kept, show)} as a district, though by its name or "
+                        "its sums it could be a total. Delete it if it is one, or add --totals "
+                        "keep."
                     )
                 )
     if len(kept := np.flatnonzero(live & doubtful)):
         notes.append(
             Caution(
-                f"kept row {some(kept, show)} as a district, though it is the mean of the others. "
-                "If it is an average, add --totals skip; --totals keep ends this warning."
+                f"kept row {first_few(kept, show)} as a district, though it is the mean of the "
+                "others. If it is an average, add --totals skip; --totals keep ends this warning."
             )
         )
     if not live.any():
         raise InputError(f"{source} has totals but no districts. Add a row for each district.")
     if not live.all():
         what = "totals or averages" if wording.average.any() else "totals"
-        notes.append(f"set aside as {what}: row {some(np.flatnonzero(~live), show)}.")
+        notes.append(f"set aside as {what}: row {first_few(np.flatnonzero(~live), show)}.")
     return ~live
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base import Indices, Mask
 from .sums import LOOSE, TIGHT, WIDE, Sums
 
 ROWS_PER_SUBTOTAL = 2.5  # counting its own: most subtotals have two districts or more
@@ -18,9 +19,7 @@ ALIKE = 3  # and if no national row bears them out, they are within this factor 
 NONE = np.array([], dtype=int)
 
 
-def find_subtotals(
-    sums: Sums, live: np.ndarray, stated: np.ndarray, groups: np.ndarray, over: float
-) -> np.ndarray:
+def find_subtotals(sums: Sums, live: Mask, stated: Mask, groups: Indices, over: float) -> Indices:
     """The live subtotals of the layout that fits best. `stated` marks those already set aside."""
     rows, both = np.flatnonzero(live), np.flatnonzero(live | stated)
     layouts = [_within_regions(sums, live, stated, groups)]
@@ -29,7 +28,7 @@ def find_subtotals(
         layouts.append(_in_a_block(sums, rows[::way], over))
     layouts = [found[live[found]] for found in layouts if live[found].any()]
 
-    def mismatch(found: np.ndarray) -> float:
+    def mismatch(found: Indices) -> float:
         districts = sums.total(rows) - sums.total(found)
         subtotals = sums.total(found) + sums.total(stated)
         return float((np.abs(subtotals - districts) / (districts + sums.step)).sum())
@@ -39,9 +38,7 @@ def find_subtotals(
     return min(layouts or [_in_a_block(sums, by_size, over)], key=mismatch)
 
 
-def _within_regions(
-    sums: Sums, live: np.ndarray, stated: np.ndarray, groups: np.ndarray
-) -> np.ndarray:
+def _within_regions(sums: Sums, live: Mask, stated: Mask, groups: Indices) -> Indices:
     """Rows that match the rest of their region, as "SP, São Paulo" might, if most regions do."""
     rows = np.flatnonzero(live)
     rest, parts = sums.in_groups(rows, live, groups)
@@ -62,7 +59,7 @@ class Reading(NamedTuple):
     strays: int  # rows under no subtotal, such as a region that is a single district
 
 
-def _interleaved(sums: Sums, order: np.ndarray, stated: np.ndarray, levels: int) -> np.ndarray:
+def _interleaved(sums: Sums, order: Indices, stated: Mask, levels: int) -> Indices:
     """Rows that each match the run after them, and whose runs take up the whole table.
 
     This is a shortest path: `best[n]` is the reading of the first n rows that fits best. Under
@@ -93,7 +90,7 @@ def _interleaved(sums: Sums, order: np.ndarray, stated: np.ndarray, levels: int)
     return np.array(subtotals) if fewest <= len(subtotals) <= most else NONE
 
 
-def _in_a_block(sums: Sums, order: np.ndarray, over: float) -> np.ndarray:
+def _in_a_block(sums: Sums, order: Indices, over: float) -> Indices:
     """A few large rows at the start, up to a third of them, that together match all the rest."""
     running, size = sums.running(order), sums.size[order]
     ends = np.arange(2, len(order) // 3 + 1)

@@ -4,16 +4,16 @@ Published totals often exceed their parts. But a large city can also match its n
 so a rough match never sets a row aside: it raises a doubt, for the user to settle.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
+from ..._base import Arrays, Indices, Mask
 from .exact import unexplained
 from .layouts import find_subtotals
 from .marked import by_kind, by_name
 from .sums import LOOSE, TIGHT, WIDE, Doubt, Sums
 from .wording import Wording
 
+FEWEST = 4  # among fewer rows, any one of them is easily near the sum of the others
 SLACK_PER_PART = 0.04  # a city matches a few neighbours easily, and many only rarely
 HALF_WITHIN = 0.03  # how far a national row may exceed half of the rest, with nothing else known
 FAR_MORE = 0.2  # districts that exceed their own total by this share cannot all be districts
@@ -21,77 +21,87 @@ FAR_MORE = 0.2  # districts that exceed their own total by this share cannot all
 
 def find_doubt(
     sums: Sums,
-    live: np.ndarray,
-    stated: np.ndarray,
+    live: Mask,
+    stated: Mask,
     wording: Wording,
-    texts: Mapping[str, np.ndarray],
+    texts: Arrays,
 ) -> Doubt | None:
     """The first layout of totals that the live rows fit.
 
     `stated` marks the totals that were set aside by name or by exact sums, and `texts` holds the
     table's other columns.
     """
-    rows, everyone = np.flatnonzero(live), sums.total(live)
-    if len(rows) < 4 or everyone[0] < 2 * sums.smallest:
-        return None
-    # The totals set aside may vouch for the rest. Those that were skipped are only rough.
-    if _vouch(sums, ~live, everyone, WIDE if sums.size[~live & ~stated].any() else TIGHT):
+    too_small = live.sum() < FEWEST or sums.total(live)[0] < 2 * sums.smallest
+    if too_small or _already_add_up(sums, live, stated):
         return None
     top = (sums.size * (live | stated)).argmax()  # the national row, if there is one
-    own, others = sums.own(top), np.arange(len(live)) != top
-    rest = sums.total(live & others)
-    if doubt := by_kind(sums, rows, wording, texts):
-        return doubt
-    if live[top] and _sums_the_table(sums, rows, top, rest):
-        return Doubt(np.array([top]), sums.too_close(~others, rest))
+    plain = by_kind(sums, np.flatnonzero(live), wording, texts) or _national_row(sums, live, top)
     named = by_name(sums, live, wording)
-    if sums.counts == 1:  # with one count to go by, chance imitates any layout
-        return named
-
-    # With subtotals among the other rows, a national row matches a half or a third of their sum.
-    shares = rest / np.array([[2], [3]])
-    halves = sums.near(own, shares, LOOSE).any()
-    for below, over in [(others, LOOSE)] * int(halves) + [(np.ones_like(live), TIGHT)]:
-        found = find_subtotals(sums, live & below, stated & below, wording.groups, over)
-        if len(found):
-            close = sums.too_close(found, sums.total(live & below) - sums.total(found))
-            firm = close or (halves and stated[top]) or bool(named and named.firm)
-            return Doubt(np.union1d(found, np.flatnonzero(live & ~below)), firm)
-    if named:
-        return named
-
-    # No subtotals were found, but a national row may still betray them.
-    if stated[top]:
-        return _beyond_the_total(sums, live, stated, wording.groups, top)
-    if len(rows) > 8 and sums.rough(own, shares, HALF_WITHIN).any():
-        return Doubt(np.array([top]), firm=False, complete=False)
-    return None
+    if plain or sums.counts == 1:  # with one count to go by, chance imitates any layout
+        return plain or named
+    return _with_subtotals(sums, live, stated, wording.groups, top, named)
 
 
-def _vouch(sums: Sums, totals: np.ndarray, everyone: np.ndarray, over: float) -> bool:
-    """Whether the largest of some totals matches the districts, or all of them do together."""
+def _already_add_up(sums: Sums, live: Mask, stated: Mask) -> bool:
+    """Whether the live rows match the largest total set aside, or all such totals together."""
+    totals = ~live
     largest, together = sums.own((sums.size * totals).argmax()), sums.own(totals).sum(axis=0)
     if totals.sum() > 2 and sums.near(largest, together - largest, LOOSE):
         together = largest  # a nation and its regions count everyone twice
-    return bool(totals.any() and sums.near(np.array([largest, together]), everyone, over).any())
+    over = WIDE if sums.size[totals & ~stated].any() else TIGHT  # a skipped total is only rough
+    matches = sums.near(np.array([largest, together]), sums.total(live), over)
+    return bool(totals.any() and matches.any())
 
 
-def _sums_the_table(sums: Sums, rows: np.ndarray, top: int, rest: np.ndarray) -> bool:
-    """Whether the largest row matches all the others, as a nation would."""
-    parts, own = len(rows) - 1, sums.own(top)
+def _national_row(sums: Sums, live: Mask, top: np.intp) -> Doubt | None:
+    """The largest row, if it matches all the others together."""
+    rows, own = np.flatnonzero(live), sums.own(top)
+    rest, parts = sums.total(rows[rows != top]), len(rows) - 1
     placed = top in rows[[0, -1]]  # as a total would be
-    if own[0] < sums.smallest or not (placed or parts > 3):
-        return False
+    if not live[top] or own[0] < sums.smallest or not (placed or parts > 3):
+        return None
     if sums.counts == 1:  # no other count can gainsay the match, so it must be close
-        return placed and bool(sums.near(own, rest, TIGHT))
-    over = np.clip(SLACK_PER_PART * (parts - 1 if placed else parts / 2 - 1), TIGHT, WIDE)
-    # A total whose table omits some districts exceeds the rest by the same share in every count.
-    scale = min(own[0] / rest[0], 1 + WIDE) if placed and parts > 3 and own[0] > rest[0] > 0 else 1
-    return bool(sums.near(own, rest, over) or sums.near(own, scale * rest, TIGHT))
+        fits = placed and sums.near(own, rest, TIGHT)
+    else:
+        over = np.clip(SLACK_PER_PART * (parts - 1 if placed else parts / 2 - 1), TIGHT, WIDE)
+        # If its table omits some districts, a total exceeds the rest by one share in every count.
+        exceeds = placed and parts > 3 and own[0] > rest[0] > 0
+        scale = min(own[0] / rest[0], 1 + WIDE) if exceeds else 1
+        fits = sums.near(own, rest, over) or sums.near(own, scale * rest, TIGHT)
+    found = np.array([top])
+    return Doubt(found, sums.too_close(found, rest)) if fits else None
+
+
+def _with_subtotals(
+    sums: Sums,
+    live: Mask,
+    stated: Mask,
+    groups: Indices,
+    top: np.intp,
+    named: Doubt | None,
+) -> Doubt | None:
+    """Subtotals found by their layout, else those `named`, else a national row that shows some."""
+    own, others = sums.own(top), np.arange(len(live)) != top
+    # With subtotals among the other rows, a national row matches a half or a third of their sum.
+    shares = sums.total(live & others) / np.array([[2], [3]])
+    has_nation = sums.near(own, shares, LOOSE).any()
+    searches = [(np.ones_like(live), TIGHT)]  # the rows to search, and the slack allowed
+    if has_nation:
+        searches.insert(0, (others, LOOSE))
+    for below, over in searches:
+        found = find_subtotals(sums, live & below, stated & below, groups, over)
+        if len(found):
+            close = sums.too_close(found, sums.total(live & below) - sums.total(found))
+            firm = close or (has_nation and stated[top]) or bool(named and named.firm)
+            return Doubt(np.union1d(found, np.flatnonzero(live & ~below)), firm)
+    if named or stated[top]:
+        return named or _beyond_the_total(sums, live, stated, groups, top)
+    is_half = live.sum() > 2 * FEWEST and sums.rough(own, shares, HALF_WITHIN).any()
+    return Doubt(np.array([top]), firm=False, complete=False) if is_half else None
 
 
 def _beyond_the_total(
-    sums: Sums, live: np.ndarray, stated: np.ndarray, groups: np.ndarray, top: int
+    sums: Sums, live: Mask, stated: Mask, groups: Indices, top: np.intp
 ) -> Doubt | None:
     """Districts that add up to more than their own national total have subtotals among them."""
     nation = unexplained(sums, np.array([top]), live, groups)

@@ -1,10 +1,10 @@
 """The arithmetic of totals: what rows add up to, and how well another row matches it."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._base import Array, Arrays, Indices, Mask
 from ..schema import ADDITIVE, COUNTS
 
 UNDER = 0.05  # how far a total may fall short of its parts, as when they were revised
@@ -14,10 +14,13 @@ SMALLEST = 50  # with fewer patients than this, in the column's own steps, anyth
 FAR_OUT = 30  # how much likelier a coincidence is if one column misses its sum by over 5%
 
 
+Selection = Indices | Mask | np.intp  # of rows
+
+
 class Doubt(NamedTuple):
     """Rows that look like totals."""
 
-    rows: np.ndarray
+    rows: Indices
     firm: bool = True  # a name, code or column marks them too, or the match is beyond chance
     where: str = ""  # the --where flags that would keep just the districts
     complete: bool = True  # False if the table must hold subtotals too, which were not found
@@ -26,7 +29,7 @@ class Doubt(NamedTuple):
 class Sums:
     """The columns that add up. `live` marks the rows still taken for districts."""
 
-    def __init__(self, numbers: Mapping[str, np.ndarray], ignored: np.ndarray) -> None:
+    def __init__(self, numbers: Arrays, ignored: Mask) -> None:
         names = [name for name in ADDITIVE if name in numbers]
         given = np.column_stack([numbers[name] for name in names]).astype(float)
         given[ignored] = 0
@@ -42,7 +45,7 @@ class Sums:
         self.rounded = (self.step % 1 > 0) | (np.array(names) == "area_km2")
         self.smallest = SMALLEST * self.step[0]
 
-    def chance(self, rows: np.ndarray, sums: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    def chance(self, rows: Indices, sums: Array, parts: Indices) -> Array:
         """Roughly how often a real district would equal its sums; infinite if it does not."""
         own, known, parts = self.values[rows], self.known[rows], np.maximum(parts, 1)
         # Each rounded figure may be half a step out, up to 2% in all.
@@ -59,7 +62,7 @@ class Sums:
         matched = (agree | ~known)[:, : self.counts].all(axis=1) & known[:, 0]
         return np.where(matched, odds.prod(axis=1), np.inf)
 
-    def too_close(self, rows: np.ndarray, sums: np.ndarray) -> bool:
+    def too_close(self, rows: Indices, sums: Array) -> bool:
         """Whether some rows together come nearer to `sums` than districts would by chance.
 
         As in `chance`, the first count could have fallen anywhere within a row's size, and each
@@ -71,7 +74,7 @@ class Sums:
         as_near = (2 * np.abs(own - sums) + self.step) / (spread + self.step)
         return bool(as_near[: self.counts].prod() < CERTAIN)
 
-    def near(self, own: np.ndarray, sums: np.ndarray, over: float | np.ndarray) -> np.ndarray:
+    def near(self, own: Array, sums: Array, over: float | np.ndarray) -> Mask:
         """Whether values could be totals of their sums, which they may exceed by a share `over`.
 
         A total exceeds its parts when it includes people of unknown address, or counts that are
@@ -83,7 +86,7 @@ class Sums:
         fits[..., self.counts :] |= (own == 0)[..., self.counts :]
         return (fits | np.isnan(own)).all(axis=-1) & (np.nan_to_num(own) > 0).any(axis=-1)
 
-    def rough(self, own: np.ndarray, sums: np.ndarray, over: float) -> np.ndarray:
+    def rough(self, own: Array, sums: Array, over: float) -> Mask:
         """As `near`, but with the widest slack if a count after the first adds up exactly.
 
         Hospitals usually do, even in a total with many patients of unknown address.
@@ -91,30 +94,30 @@ class Sums:
         tallies = ((own == sums) & (own >= 3 * self.step))[..., 1 : self.counts].any(axis=-1)
         return self.near(own, sums, np.where(tallies, WIDE, over))
 
-    def outweighs(self, own: np.ndarray, sums: np.ndarray, share: float = 1 - UNDER) -> np.ndarray:
+    def outweighs(self, own: Array, sums: Array, share: float = 1 - UNDER) -> Any:
         """Whether every count is at least a share of its sum."""
         return (own >= share * sums)[..., : self.counts].all(axis=-1)
 
-    def own(self, rows: np.ndarray | int) -> np.ndarray:
+    def own(self, rows: Selection) -> Array:
         """The values of some rows, with NaN where there is none."""
         return np.where(self.known[rows], self.values[rows], np.nan)
 
-    def total(self, rows: np.ndarray) -> np.ndarray:
+    def total(self, rows: Selection) -> Array:
         """The sum of each column over some rows."""
         return self.values[rows].sum(axis=0)
 
-    def running(self, rows: np.ndarray) -> np.ndarray:
+    def running(self, rows: Indices) -> Array:
         """The sums of the first 0, 1, 2 … of `rows`."""
         return np.vstack([np.zeros_like(self.step), self.values[rows].cumsum(axis=0)])
 
-    def in_groups(self, rows: np.ndarray, live: np.ndarray, groups: np.ndarray) -> tuple:
+    def in_groups(self, rows: Indices, live: Mask, groups: Indices) -> tuple:
         """For each of `rows`, the sums and the number of the other live rows of its group."""
         size = groups.max() + 1
         sums = np.column_stack([np.bincount(groups, v * live, size) for v in self.values.T])
         parts = np.bincount(groups, live, size)[groups[rows]] - live[rows]
         return sums[groups[rows]] - self.values[rows] * live[rows, None], parts
 
-    def in_runs(self, rows: np.ndarray, live: np.ndarray, way: int) -> tuple:
+    def in_runs(self, rows: Indices, live: Mask, way: int) -> tuple:
         """The chance and the length of the run of live rows below (1) or above (-1) each row."""
         order = np.flatnonzero(live)[::way]
         running = self.running(order)

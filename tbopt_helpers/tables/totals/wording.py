@@ -1,13 +1,14 @@
 """What a row's name says about its being a total."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..words import each, fold, unmarked
+from ..._base import Arrays, Indices, Mask, Texts
+from ..words import fold, map_cells, unmarked
 
 _TOTAL = r"(?:sub ?-?|grand )?tota(?:l|ls|is)(?: gera?l| general)?|합 ?계|소 ?계|총 ?계"
 _ONLY_TOTAL = re.compile(
@@ -34,24 +35,24 @@ _ANY_OF_THEM = re.compile(
 class Wording:
     """For each row, what its names suggest."""
 
-    label: np.ndarray  # its name, or else its region or code
-    average: np.ndarray  # an average by its name, so neither a district nor a sum of them
-    levelled: np.ndarray  # it has a word such as "region" or "province"
-    named: np.ndarray  # a total by its name alone
-    worded: np.ndarray  # it has a word such as "total" or "all", as some places do
-    blank: np.ndarray  # it has no name of its own
-    regional: np.ndarray  # it is named after its region
-    hinted: np.ndarray  # one of those three, or among a few that lack a code
-    groups: np.ndarray  # its region, as a number
-    regions: np.ndarray  # its region, as text without a word for "total"
+    label: Texts  # its name, or else its region or code
+    average: Mask  # an average by its name, so neither a district nor a sum of them
+    names_level: Mask  # it has a word such as "region" or "province"
+    named: Mask  # a total by its name alone
+    worded: Mask  # it has a word such as "total" or "all", as some places do
+    blank: Mask  # it has no name of its own
+    regional: Mask  # it is named after its region
+    hinted: Mask  # one of those three, or among a few that lack a code
+    groups: Indices  # its region, as a number
+    regions: Texts  # its region, as text without a word for "total"
 
     @property
-    def telling(self) -> np.ndarray:
+    def like_total(self) -> Mask:
         """The rows that any matching sum shows to be totals."""
         return self.blank | self.worded
 
 
-def read_wording(names: Mapping[str, np.ndarray], remarked: np.ndarray) -> Wording:
+def read_wording(names: Arrays, remarked: Mask) -> Wording:
     """Judge the names. `remarked` marks nameless rows that another column calls a total."""
     label = names["district" if "district" in names else "code"]
     blank = label == ""
@@ -59,7 +60,7 @@ def read_wording(names: Mapping[str, np.ndarray], remarked: np.ndarray) -> Wordi
         label = np.where(label == "", names.get(other, ""), label)
     text = np.array([fold(unmarked(name)) for name in label], dtype=object)
     regions = names.get("region", np.full(len(text), "", dtype=object))
-    areas = each(fold, regions)
+    areas = map_cells(fold, regions)
     known = set(areas[~blank]) - {""}
 
     # A subtotal's label may be all that tells its region.
@@ -70,7 +71,7 @@ def read_wording(names: Mapping[str, np.ndarray], remarked: np.ndarray) -> Wordi
 
     worth_a_look = [at for at, name in enumerate(text) if _ANY_OF_THEM.search(name)]
 
-    def having(search: Callable[[str], object]) -> np.ndarray:
+    def having(search: Callable[[str], object]) -> Mask:
         found = np.zeros_like(blank)
         found[[at for at in worth_a_look if search(text[at])]] = True
         return found
@@ -83,10 +84,10 @@ def read_wording(names: Mapping[str, np.ndarray], remarked: np.ndarray) -> Wordi
             named[at], areas[at] = True, rest
     uncoded = names["code"] == "" if "code" in names else False
     hinted = blank | worded | regional | (uncoded & (np.mean(uncoded) < 0.5))
-    groups, regions = pd.factorize(areas)[0], each(_without_total, regions)
-    average, levelled = having(_AVERAGE.search), having(LEVEL.search)
+    groups, regions = pd.factorize(areas)[0], map_cells(_without_total, regions)
+    average, names_level = having(_AVERAGE.search), having(LEVEL.search)
     return Wording(
-        label, average, levelled, named, worded, blank, regional, hinted, groups, regions
+        label, average, names_level, named, worded, blank, regional, hinted, groups, regions
     )
 
 

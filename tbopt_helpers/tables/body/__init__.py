@@ -1,0 +1,1 @@
+"""Which rows are districts: the filters, the names and the gaps."""

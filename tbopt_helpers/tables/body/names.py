@@ -1,0 +1,74 @@
+"""Tidy the codes, regions and names of the districts."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..._base import Arrays, Indices, Mask, Notes, Texts
+from ..formats.cells import Grid
+from ..messages import first_few
+from ..schema import NAMES
+from ..words import fold, map_cells, tidy, unguard
+
+# The disguises in which programs export a code: 123.0, ="0123" and 0500000US0123.
+_DISGUISED = re.compile(r'^(?:(\d{3,})\.0|="(\w+)"|\d{3}0000US(\d+))$')
+_CODE_AND_NAME = re.compile(r"(\d{2,}) (?:[-–] )?(\D.*|\d+\D+.*)")
+
+
+def read_names(grid: Grid, found: Mapping[str, int], notes: Notes) -> Arrays:
+    """The code, region and district of each row, as far as the file gives them."""
+    clean = (lambda cell: tidy(unguard(cell))) if grid.separator else tidy
+    names = {name: map_cells(clean, grid[found[name]]) for name in NAMES if name in found}
+    if "region" in names:
+        names["region"] = _one_spelling(names["region"], notes)
+    if "code" in names:
+        names["code"] = map_cells(lambda code: _DISGUISED.sub(r"\1\2\3", code), names["code"])
+    return names
+
+
+def name_sites(names: Arrays, rows: Indices) -> Arrays:
+    """Tell facilities apart, whose names may be blank or repeat: by code, or else by row."""
+    blank = np.full(len(rows), "", dtype=object)
+    name, code = (pd.Series(names.get(key, blank), dtype=object) for key in ("district", "code"))
+    key = code.where(code != "", name)
+    code = code.mask((key == "") | key.duplicated(keep=False), [f"row {row}" for row in rows])
+    named = names | {"district": name.where(name != "", code).to_numpy()}
+    return named | {"code": code.to_numpy()} if code.any() else named
+
+
+def _one_spelling(regions: Texts, notes: Notes) -> Texts:
+    usual: dict[str, str] = {}
+    spellings = [region for region, _ in Counter(regions).most_common()]
+    if odd := [region for region in spellings if usual.setdefault(fold(region), region) != region]:
+        notes.append(f"read the region {first_few(odd, lambda r: f'{r!r} as {usual[fold(r)]!r}')}.")
+        return map_cells(lambda region: usual[fold(region)], regions)
+    return regions
+
+
+def split_codes(districts: Texts) -> Arrays:
+    """Part "100001 São Brás" into a code and a name, if the districts are written so.
+
+    A few may have no code, as the rows for an unknown address do, if the codes are long ones.
+    """
+    if not any(map(_CODE_AND_NAME.fullmatch, districts[:100])):
+        return {}
+    matches = [_CODE_AND_NAME.fullmatch(district) for district in districts]
+    long = [match for match in matches if match and len(match[1]) > 3]
+    if not all(matches) and 2 * len(long) <= len(matches):
+        return {}
+    pairs = [m.groups() if m else ("", name) for m, name in zip(matches, districts, strict=True)]
+    return dict(zip(("code", "district"), np.array(pairs, dtype=object).T, strict=True))
+
+
+def regions_from_totals(labels: Texts, totals: Mask, notes: Notes) -> Arrays:
+    """Where regions and districts share a column and names repeat, subtotals tell them apart."""
+    above = totals[0] and (totals[1] or not totals[-1] or not totals[-2])
+    heads = pd.Series(labels, dtype=object).where(totals)
+    regions = (heads.ffill() if above else heads.bfill())[~totals]
+    if regions.isna().any() or len(set(labels[~totals])) == len(regions):
+        return {}
+    notes.append("took each district's region from the name of its subtotal.")
+    return {"region": regions.to_numpy()}

@@ -1,0 +1,189 @@
+"""From a file to a grid of text cells under a header."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..._base import Indices, InputError, Mask, Notes, Texts, first_few
+from ..messages import quote, refuse_cells
+from ..request import flag
+from .encoding import RESAVE, find_encoding
+
+MAX_BYTES = 500_000_000
+MAX_ROWS = 2_000_000
+MAX_CELLS = 50_000_000
+HEADER_ROWS = 100  # how far down a file its header is sought
+JOINT = " / "  # between the rows of a stacked header, as in "Deaths / Total"
+
+Rows = list[list[str]]
+
+
+class Stored(str):
+    """A fraction that a workbook holds as a number, so that its point is a decimal point."""
+
+
+class Percent(Stored):
+    """A number that a workbook shows as a percentage."""
+
+
+@dataclass
+class Header:
+    """The rows that name a file's columns."""
+
+    known: int  # how many of our columns they name; of several headers the highest wins
+    rows: range  # their positions
+    stacks: Rows  # each column's text, top to bottom
+    labels: list[str]  # and its name in messages
+
+
+NO_HEADER = Header(0, range(0), [], [])
+HeaderFinder = Callable[[Rows], Header]
+
+
+@dataclass
+class Grid:
+    """The cells below a header. ``grid[at]`` is the column at a position."""
+
+    source: str  # the file, as messages call it
+    headers: list[str]
+    stacks: Rows
+    cells: Texts  # padded with "" to the widest row
+    rows: Indices  # each row's number in the file
+    widths: Indices  # each row's length before padding
+    separator: str  # empty for a workbook
+    notes: Notes  # what has been assumed or set aside so far
+    unsaved: Iterable[tuple[int, int]] = ()  # formulas with no value: row number and column
+    prefix: str = ""  # the file as `--column` must name it, if there are several
+
+    def __getitem__(self, at: int) -> Texts:
+        return self.cells[:, at]
+
+    def address(self, at: int, numbered: bool = False) -> str:
+        """A header as a flag can name it, with its number if another column has the same."""
+        full = JOINT.join(stack := self.stacks[at])
+        return f"{full} (column {at + 1})" if numbered or self.stacks.count(stack) > 1 else full
+
+    def choose(self, name: str, at: int) -> str:
+        """The flag that reads one of our columns from a position."""
+        return flag("column", f"{name}={self.prefix}{self.address(at)}")
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def only(self, keep: Mask) -> "Grid":
+        """The same grid, with the rows marked and no others."""
+        if keep.all():  # spare a large table the copy
+            return self
+        return replace(self, cells=self.cells[keep], rows=self.rows[keep], widths=self.widths[keep])
+
+    def refuse(self, bad: dict[int, Mask], problem: str, mend: str) -> None:
+        """Raise one error for the marked cells of the columns at those positions, if any."""
+        cells = {
+            self.headers[at]: pd.Series(self[at][m], self.rows[m])
+            for at, m in bad.items()
+            if m.any()
+        }
+        refuse_cells(self.source, cells, problem, mend)
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's contents, if they are within the limit."""
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            is_small = 0 < os.fstat(file.fileno()).st_size <= MAX_BYTES  # a pipe tells no size
+            data = file.read(-1 if is_small else MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
+        raise InputError(f"Cannot read {path}: {cause}. Name a CSV file or a workbook.") from None
+    limit(str(path), size=len(data))
+    return data
+
+
+def read_text(
+    data: bytes, source: str, find_header: HeaderFinder, encoding: str | None, advice: str
+) -> Grid:
+    """Read delimited text, with the separator that shows the best header."""
+    if re.match(rb"(\xef\xbb\xbf)?\s*(%PDF|<\?xml|<!doctype|<html|<table|\[?\s*\{)", data, re.I):
+        raise InputError(f"{source} is a web page, PDF, XML or JSON, not a table. {RESAVE}")
+    limit(source, rows=data.count(b"\n"), cells=data.count(b","))  # before any long wait
+    notes: Notes = []
+    encoding = find_encoding(data, source, notes, encoding)
+
+    def rows(separator: str, strict: bool = False) -> Iterator[list[str]]:
+        """While the separator is being guessed, a bad quotation only ends the sample."""
+        lines = io.TextIOWrapper(io.BytesIO(data), encoding, "replace", newline="")
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+        number = 0
+        try:
+            for row in reader:
+                number += 1
+                yield row
+        except csv.Error:
+            if strict:
+                raise InputError(
+                    f"{source}, row {number + 1}: a quotation mark is not closed at the end of "
+                    "its cell, or the cell is far too long. Close or delete the quotation."
+                ) from None
+
+    found = {mark: find_header(list(islice(rows(mark), HEADER_ROWS))) for mark in ",;\t|"}
+    separator = max(found, key=lambda mark: (found[mark].known, len(found[mark].labels)))
+    return make_grid(
+        rows(separator, strict=True), found[separator], source, separator, notes, advice
+    )
+
+
+def make_grid(
+    rows: Iterable[list[str]],
+    header: Header,
+    source: str,
+    separator: str,
+    notes: Notes,
+    advice: str,
+) -> Grid:
+    """Gather the rows that follow the header. If there is none, refuse with that `advice`."""
+    flat: list[str] = []  # a list for every row would keep the garbage collector busy
+    lengths: list[int] = []
+    titles, last = [], header.rows.stop
+    for number, row in enumerate(rows, start=1):
+        if header.known and number > last:
+            flat += row
+            lengths.append(len(row))
+            limit(source, rows=number, cells=len(flat))
+        elif text := " ".join(row).strip():
+            if not header.known:
+                raise InputError(
+                    f"{source}: no header was recognised in its first {HEADER_ROWS} rows, which "
+                    f"begin {quote(text)}. {advice}"
+                )
+            if number <= header.rows.start:
+                titles.append(number)
+    if not header.known:
+        raise InputError(f"{source} is empty. Give it a header, and its rows below.")
+    if titles:
+        notes.append(f"set aside the text above the header (row {first_few(titles)}).")
+    widths = np.array(lengths, dtype=int)
+    width = max(len(header.labels), widths.max(initial=0))
+    limit(source, cells=width * len(widths))
+    cells = np.full((len(widths), width), "", dtype=object)
+    cells[np.arange(width) < widths[:, None]] = np.array(flat, dtype=object)
+    numbers = np.arange(len(widths)) + last + 1
+    return Grid(source, header.labels, header.stacks, cells, numbers, widths, separator, notes)
+
+
+def limit(source: str, size: int = 0, rows: int = 0, cells: int = 0) -> None:
+    """Refuse what is too large to read."""
+    if size > MAX_BYTES or rows > MAX_ROWS or cells > MAX_CELLS:
+        raise InputError(
+            f"{source} is too large: the limits are {MAX_BYTES // 10**6} MB (once unpacked), "
+            f"{MAX_ROWS:,} rows and {MAX_CELLS:,} cells. Keep one row for each place, and "
+            "only the columns that are needed. Give travel costs as a matrix, with a column for "
+            "each site."
+        )

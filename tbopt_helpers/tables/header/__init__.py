@@ -1,0 +1,1 @@
+"""Which rows are the header, and which column and year each of its cells names."""

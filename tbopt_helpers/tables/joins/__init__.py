@@ -1,0 +1,1 @@
+"""Several files, or several years, made into one table."""
