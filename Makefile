@@ -60,9 +60,9 @@ PIP := $(BIN)/python -m pip install --quiet
 INSTALL := $(if $(shell command -v uv),uv pip install --quiet --compile-bytecode --python $(BIN)/python,$(PIP))
 PACKAGE = -e ".$(if $(filter-out book,$*),[$*])"
 
-# Each stamp stands for the package installed with one of its extras.
+# Each stamp stands for the package installed with one of its extras. Only tbopt itself is built.
 .venv/.book .venv/.test .venv/.lab .venv/.pdf .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --only-binary :all: -c constraints.txt $(PACKAGE) || { \
+	$(INSTALL) --only-binary :all: --no-binary tbopt -c constraints.txt $(PACKAGE) || { \
 		echo "The pinned wheels are not to be had here, so installing unpinned. Outputs may differ from the book's."; \
 		$(PIP) --prefer-binary $(PACKAGE); }
 	@touch $@

@@ -164,10 +164,6 @@ plots.figure("9.1", caption, left, right)
 # $R_i$, where no plan changes them. The district's other groups are fitted as usual, and the plan's
 # notes count the groups that were held. A district with no group left is not fitted at all.
 #
-# The rule is continuous at the upper end. As a group's rate nears 1 its curve flattens, and a flat
-# curve is just what holding it fixed means. Even so, a rate above 1 is a sign that the province's
-# shares do not suit that district.
-#
 # ## The table, by age
 #
 # Now for a whole country. To compare like with like, we run the single-curve model on the same

@@ -54,18 +54,8 @@ study.introduce()
 # only by province, so **each district's patients are estimated**. The
 # [scoreboard](../book/scoreboard.ipynb) says which results depend on that.
 #
-# Counted patients do exist. The authors of the follow-up have published
-# tables for 2014 to 2022, with counts that differ somewhat from the paper's. Download them from Dryad,
-# [doi:10.5061/dryad.b2rbnzss4](https://doi.org/10.5061/dryad.b2rbnzss4), in a browser. Leave them zipped, and
-# put the file's name in place of `THE_ZIP`:
-#
-# ```bash
-# tbopt fetch korea-map
-# tbopt book --data THE_ZIP --year 2014 --map fetched/korea-map.geojson --out dryad
-# ```
-#
-# Those tables have age shares, but no population, businesses or public centres. The
-# [checks](../book/manual/checks.md) page says which parts of them the book has been tested on.
+# Counted patients do exist, for 2014 to 2022, and differ somewhat from the paper's. They must be downloaded by hand, as
+# [the manual](../book/manual/data.md) explains.
 #
 # ## What to collect
 #

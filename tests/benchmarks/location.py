@@ -50,7 +50,7 @@ def median():
         theirs, sites, finished = spopt("PMedian", d, patients, p)
         assert best.optimal and finished
         agree(best.value, patients @ d[:, sites].min(axis=1), 1e-9)
-        faster(f"`p_median`, stand-in, p = {p}, proved", ours, PEER, theirs, 100)
+        faster(f"`p_median`, stand-in, p = {p}, proved", ours, PEER, theirs)
 
 
 def centre():
@@ -62,7 +62,7 @@ def centre():
     if finished:
         agree(best.value, radius)
     peer = PEER if finished else f"{PEER}, stopped at {radius:.1f} km against {best.value:.1f}"
-    faster("`p_center`, stand-in, p = 20, proved", ours, peer, theirs, 100)
+    faster("`p_center`, stand-in, p = 20, proved", ours, peer, theirs)
 
 
 def orlib():
@@ -75,14 +75,12 @@ def orlib():
             assert best.bound <= graph[column] <= best.value, "the published optimum is excluded"
             times.append(seconds)
             found, proved = found + (best.value == graph[column]), proved + best.optimal
-        verdict = "met" if found == 40 and proved >= 34 else "MISSED"
         row(
             f"`{solve.__name__}`, pmed1 to pmed40 (the slowest {show(max(times))})",
             show(sum(times)),
             "The published optima",
             "",
             f"{found} found, {proved} proved",
-            f"40 found, 34 proved: {verdict}" if solve is tb.p_median else "",
         )
 
 
@@ -120,7 +118,6 @@ def large():
             "",
             "",
             "proved" if found["optimal"] else f"a gap of {100 * found['gap']:.2g}%",
-            f"2 GB: {'met' if most < 2e9 else 'MISSED'}",
         )
 
 

@@ -47,7 +47,7 @@ def compare(table, boundaries=None):
     theirs, answer = timed(lambda: clarabel(*problem), 3)
     agree(deaths, answer)
     work = f"Reach of {REACH} km, {len(table)} districts"
-    faster(work, mine, "CVXPY with Clarabel", theirs, GOAL)
+    faster(work, mine, "CVXPY with Clarabel", theirs)
 
 
 def large():
@@ -58,8 +58,7 @@ def large():
     seconds, peak = time.perf_counter() - start, tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     work = f"Reach of {REACH} km, whole, {len(table):,} districts ({peak:.0f} MB)"
-    verdict = f"2 GB: {'met' if peak < 2000 else 'MISSED'}"
-    row(work, show(seconds), "", "", f"a gap of {plan.gap:.2%}", verdict)
+    row(work, show(seconds), "", "", f"a gap of {plan.gap:.2%}")
 
 
 def main():

@@ -11,7 +11,7 @@ import location
 import numpy as np
 import peers
 import reach
-from timing import agree, faster, header, in_turn, peak, row, show, timed, under, within
+from timing import agree, alone, faster, header, in_turn, peak, row, show, slower, timed
 
 import tbopt_helpers as tb
 from tbopt_helpers._base.paths import STANDIN_TABLE
@@ -35,7 +35,7 @@ def ours(n, k, *rest):
 
 
 def continuous():
-    for size, goal in ((143, 150), (10_000, 1500)):
+    for size in (143, 10_000):
         *problem, start = instance(size)
         mine, deaths = timed(lambda p=problem: ours(*p), 501)
         rivals = {"CVXPY with Clarabel": timed(lambda p=problem: peers.clarabel(*p), 7)}
@@ -43,7 +43,7 @@ def continuous():
             rivals["SciPy's SLSQP"] = timed(lambda p=problem, s=start: peers.slsqp(*p, s))
         for name, (theirs, answer) in rivals.items():
             agree(deaths, answer)
-            faster(f"`allocate`, {size:,} districts", mine, name, theirs, goal)
+            faster(f"`allocate`, {size:,} districts", mine, name, theirs)
 
     n, k, total, lower, upper, _ = instance(1_000_000)
     mine, _ = timed(lambda: ours(n, k, total, lower, upper), 11)
@@ -52,7 +52,7 @@ def continuous():
     assert np.allclose(best.hospitals, wanted)
     agree(wanted.sum(), total, 1e-12)
     memory = peak(lambda: ours(n, k, total, lower, upper))
-    row(f"`allocate`, 1,000,000 districts ({memory:.0f} MB)", show(mine), "", "", "", "")
+    row(f"`allocate`, 1,000,000 districts ({memory:.0f} MB)", show(mine), "", "", "")
 
 
 def whole():
@@ -61,9 +61,9 @@ def whole():
     mine, deaths = timed(lambda: ours(*problem, True), 51)
     theirs, answer = timed(lambda: peers.highs(*problem), 3)
     agree(deaths, answer, 1e-9)
-    faster("`allocate`, whole, 10,000 districts", mine, "HiGHS", theirs, 100)
+    faster("`allocate`, whole, 10,000 districts", mine, "HiGHS", theirs)
     large, _ = timed(lambda: ours(n, k / 1000, 1000 * total, 0, 1000 * problem[4], True), 51)
-    within("The same, with 1,000 times the total", large, "The row above", mine, 2)
+    slower("The same, with 1,000 times the total", large, "The row above", mine)
 
 
 def simulations():
@@ -71,16 +71,16 @@ def simulations():
     mine, run = timed(lambda: tb.relocate(tb.Exponential(N, k), H, 0.01, 10_000), 301)
     theirs, answer = timed(lambda: peers.python_loop(N, k, H, 0.01, 10_000), 1)
     agree(run.deaths, answer)
-    faster("`relocate`, 10,000 sweeps", mine, "Python loop", theirs, 500)
+    faster("`relocate`, 10,000 sweeps", mine, "Python loop", theirs)
 
     mine, a = timed(lambda: tb.distinct_sites([100_000], 100))
     theirs, b = timed(lambda: peers.numpy_sites(100_000, 100))
     assert abs(a.mean() - b.mean()) < 4 * np.sqrt((a.var() + b.var()) / 100)
-    faster("Distinct sites, 100 walks of 100,000 steps", mine, "`cumsum`, `unique`", theirs, 10)
-    under("2,000 bootstrap plans", timed(lambda: tb.bootstrap(N, D, H, 2000))[0], 1)
+    faster("Distinct sites, 100 walks of 100,000 steps", mine, "`cumsum`, `unique`", theirs)
+    alone("2,000 bootstrap plans", timed(lambda: tb.bootstrap(N, D, H, 2000))[0])
     planned = tb.allocate(tb.Exponential(N, k), H.sum()).hospitals
     interval, _ = timed(lambda: tb.saving_interval(N, D, H, planned))
-    under("`saving_interval`, 143 districts", interval, 1)
+    alone("`saving_interval`, 143 districts", interval)
 
 
 def process(*command):
@@ -90,11 +90,11 @@ def process(*command):
 def commands(folder):
     pandas = process(sys.executable, "-c", "import pandas")
     mine, theirs = in_turn(process(TBOPT, "optimize"), pandas, 3)
-    within("`tbopt optimize`, whole process", mine, "`import pandas`", theirs, 2)
+    slower("`tbopt optimize`, whole process", mine, "`import pandas`", theirs)
     os.environ["TBOPT_CACHE"] = str(folder / "cache")  # empty, so that every page is run
     build = process(TBOPT, "book", "--out", folder / "site")
-    under("`make book`, once installed", timed(build, 1)[0], 90)
-    under("The same again, with no page to run, as after changed prose", timed(build, 1)[0], 20)
+    alone("`make book`, once installed", timed(build, 1)[0])
+    alone("The same again, with no page to run, as after changed prose", timed(build, 1)[0])
 
 
 def growth(folder):

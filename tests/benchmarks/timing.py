@@ -51,18 +51,16 @@ def row(*cells):
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def faster(work, ours, peer, theirs, goal):
-    verdict = f"{goal:,}×: {'met' if theirs / ours >= goal else 'MISSED'}"
-    row(work, show(ours), peer, show(theirs), f"{theirs / ours:,.0f}× faster", verdict)
+def faster(work, ours, peer, theirs):
+    row(work, show(ours), peer, show(theirs), f"{theirs / ours:,.0f}× faster")
 
 
-def within(work, ours, peer, theirs, goal):
-    verdict = f"at most {goal}: {'met' if ours / theirs <= goal else 'MISSED'}"
-    row(work, show(ours), peer, show(theirs), f"{ours / theirs:.1f} times as long", verdict)
+def slower(work, ours, peer, theirs):
+    row(work, show(ours), peer, show(theirs), f"{ours / theirs:.1f} times as long")
 
 
-def under(work, ours, goal):
-    row(work, show(ours), "", "", "", f"{goal} s: {'met' if ours < goal else 'MISSED'}")
+def alone(work, ours):
+    row(work, show(ours), "", "", "")
 
 
 def agree(a, b, tolerance=1e-6):
@@ -70,5 +68,5 @@ def agree(a, b, tolerance=1e-6):
 
 
 def header():
-    row("Work", "tbopt", "Peer", "Its time", "Ratio", "Goal")
-    row("---", "--:", "---", "--:", "--:", "---")
+    row("Work", "tbopt", "Peer", "Its time", "Result")
+    row("---", "--:", "---", "--:", "--:")

@@ -30,6 +30,7 @@ def test_the_pins_are_used_where_they_have_wheels(tmp_path, with_uv, has_wheels)
         os.chmod(tmp_path / name, 0o755)
     pinned, *rest = make(tmp_path, ".venv/.lab").splitlines()
     assert pinned.startswith("uv") == with_uv and pinned.endswith("-c constraints.txt -e .[lab]")
+    assert ":all: --no-binary tbopt" in pinned  # or uv refuses to install the book itself
     if has_wheels:
         assert rest == []
     else:

@@ -128,7 +128,7 @@ def test_the_interval_covers_at_its_level(effect):
         found.append(tb.estimate_effect([n, n], d, [h, later]))
     held = np.mean([low <= effect <= high for low, high in (e.interval() for e in found)])
     print(f"θ = {effect}: held {held:.1%} ± {np.sqrt(held * (1 - held) / len(found)):.1%}")
-    assert 0.95 - 2 * np.sqrt(0.95 * 0.05 / len(found)) < held < 0.98  # it does not fall short
+    assert 0.95 - 2 * np.sqrt(0.95 * 0.05 / len(found)) < held < 0.975  # as checks.md says
     assert np.mean([e.effect for e in found]) == pytest.approx(effect, abs=0.03)
 
 

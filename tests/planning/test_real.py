@@ -9,6 +9,7 @@ import pytest
 import tbopt_helpers as tb
 from tbopt_helpers.commands.cli import main
 
+ALL_KOREA = "korea_2014.csv"
 KOREA, EXTRA = "korea_2014_50.csv", "korea_2014_50_extra.csv"
 MICRO, MUNICIPAL = "brazil_microregions.csv", "brazil_municipalities.csv"
 
@@ -16,6 +17,8 @@ MICRO, MUNICIPAL = "brazil_microregions.csv", "brazil_municipalities.csv"
 @pytest.mark.parametrize(
     ("files", "flags", "used", "before", "after", "z", "moved"),
     [
+        ([ALL_KOREA], "", 143, 1718, 1480.0895, 12.3700, None),
+        ([ALL_KOREA], "--integer", 143, 1718, 1593.9867, None, None),
         ([KOREA], "", 50, 644, 533.5675, 14.2708, 9.5777),
         ([KOREA], "--integer", 50, 644, 596.0699, None, 8),
         ([KOREA], "--curve power --gamma 2", 50, 644, 563.5391, 7.9262, 12.5756),
@@ -52,7 +55,7 @@ def test_the_age_model_returns_the_authors_allocation(real, tmp_path):
         theirs, left_on=["region", "district"], right_on=["do/si", "si/gun/gu"]
     )
     assert len(both) == 50
-    assert (both["hospitals_optimal_x"] - both["hospitals_optimal_y"]).abs().max() < 0.01
+    assert (both["hospitals_optimal_x"] - both["hospitals_optimal_y"]).abs().max() < 0.005
 
 
 def test_monte_carlo_on_korea(real):
