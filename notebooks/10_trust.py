@@ -291,14 +291,15 @@ def trial(interval: Callable, rates: np.ndarray) -> list[bool]:
 # %% [markdown]
 # A share of a few dozen trials is itself uncertain. So we give it a margin of two standard errors, by
 # Wilson's method, and say that an interval **falls short** if even the top of that margin is below 95%.
-# Otherwise it is only **not refuted**, for a longer trial might still catch it.
+# Otherwise it is only **not refuted**, for a longer trial might still catch it. Chance also condemns
+# a sound interval now and then, so a verdict that turns on a point or less is weak.
 
 
 # %%
 def verdict(hits: list[bool]) -> tuple[str, str, str]:
     least, most = binomtest(sum(hits), len(hits)).proportion_ci(0.9545, "wilson")
     words = "falls short" if most < 0.95 else "not refuted"
-    return f"{np.mean(hits):.0%}", f"{least:.0%} to {most:.0%}", words
+    return f"{np.mean(hits):.0%}", f"{least:.1%} to {most:.1%}", words
 
 
 rows = [(kind, *verdict(trial(simple, rates))) for kind, rates in kinds.items()]
