@@ -62,7 +62,8 @@ PACKAGE = -e ".$(if $(filter-out book,$*),[$*])"
 
 # Each stamp stands for the package installed with one of its extras. Only tbopt itself is built.
 .venv/.book .venv/.test .venv/.lab .venv/.pdf .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --only-binary :all: --no-binary tbopt -c constraints.txt $(PACKAGE) || { \
+	@echo "Installing into .venv, which can take a minute or two."
+	@$(INSTALL) --only-binary :all: --no-binary tbopt -c constraints.txt $(PACKAGE) || { \
 		echo "The pinned wheels are not to be had here, so installing unpinned. Outputs may differ from the book's."; \
 		$(PIP) --prefer-binary $(PACKAGE); }
 	@touch $@

@@ -28,7 +28,7 @@ def test_the_pins_are_used_where_they_have_wheels(tmp_path, with_uv, has_wheels)
     for name in [".venv/bin/python", "uv"][: 1 + with_uv]:
         (tmp_path / name).write_text(f'#!/bin/sh\necho "{name} $*"\n{fails}')
         os.chmod(tmp_path / name, 0o755)
-    pinned, *rest = make(tmp_path, ".venv/.lab").splitlines()
+    _, pinned, *rest = make(tmp_path, ".venv/.lab").splitlines()
     assert pinned.startswith("uv") == with_uv and pinned.endswith("-c constraints.txt -e .[lab]")
     assert ":all: --no-binary tbopt" in pinned  # or uv refuses to install the book itself
     if has_wheels:
