@@ -10,14 +10,17 @@ from .._base import Json
 from .pairs import stamp
 from .toc import sources
 
+KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
 _PROMPTS = {"code_prompt_show": "Show worked code", "code_prompt_hide": "Hide worked code"}
 
 
 def standardise(notebook: Json) -> None:
     """Fold cells as their tags ask, and drop whatever differs between sessions and machines."""
-    notebook["metadata"]["jupytext"] = {"formats": "ipynb,py:percent"}
-    notebook["metadata"]["tbopt_stamp"] = stamp(notebook)
-    notebook["metadata"].get("language_info", {}).pop("version", None)
+    metadata = notebook["metadata"]
+    metadata.setdefault("kernelspec", KERNEL)  # a new chapter needs no header
+    metadata["jupytext"] = {"formats": "ipynb,py:percent"}
+    metadata["tbopt_stamp"] = stamp(notebook)
+    metadata.get("language_info", {}).pop("version", None)
     for number, cell in enumerate(notebook["cells"]):
         cell["id"] = f"cell-{number}"
         tags = cell["metadata"].get("tags", [])

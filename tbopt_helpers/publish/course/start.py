@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_notebook
 
+from ..saving import KERNEL
 from ..toc import notebook_name, sources
 
 _WELCOME = """# Where should the hospitals go?
@@ -45,5 +46,4 @@ def start_page(root: Path, students: bool) -> str:
         rows.append(f"- [{title[1] if title else notebook.stem}]({folder}{notebook.name})")
     texts = (_WELCOME + advice, "## Chapters\n\n" + "\n".join(rows))
     cells = [new_markdown_cell(text, id=f"cell-{k}") for k, text in enumerate(texts)]
-    kernel = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
-    return nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": kernel})) + "\n"
+    return nbformat.writes(new_notebook(cells=cells, metadata={"kernelspec": KERNEL})) + "\n"
