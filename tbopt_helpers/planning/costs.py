@@ -9,7 +9,7 @@ from .._base import Array, Indices, InputError, Notes, first_few
 from ..maps.geography import check_size, refuse
 from ..tables import labels, numbers_in
 from ..tables.words import fold
-from .ends import ABSENT, AMBIGUOUS, choose_headers, find_places
+from .ends import ABSENT, AMBIGUOUS, Finder, choose_headers, finder
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,10 @@ def match_costs(
 
     `chosen` holds the headers that the user gave for the origin, the destination and the cost.
     """
-    origin, destination, headers = choose_headers(records, chosen, table, candidates, warnings)
+    find_district, find_site = finder(table), None if candidates is None else finder(candidates)
+    origin, destination, headers = choose_headers(
+        records, chosen, find_district, find_site, warnings
+    )
     # The costs have a row for each record, and one column in a long table.
     costs = np.column_stack([numbers_in(records, header) for header in headers])
     negative = (costs < 0).any(axis=1)
@@ -48,9 +51,9 @@ def match_costs(
         unit, sites = headers[0], records[destination]
         notes.append(f"Costs are {unit!r}, from {origin!r} (demand) to {destination!r} (sites).")
 
-    listed, are_districts = candidates is not None, False
+    are_districts = False
     if candidates is None:
-        candidates, are_districts = _as_candidates(sites, table)
+        candidates, are_districts = _as_candidates(sites, find_district(sites), table)
     check_size(len(table), len(candidates))
     rows = _positions(table, records[origin], "origin", notes, warnings)[:, None]
     columns = _positions(candidates, sites, "destination", notes, warnings)
@@ -65,15 +68,16 @@ def match_costs(
         "The pair in {} comes again with another cost. Keep one of them, or name other columns "
         "with --origin and --destination.",
     )
-    _check_homes(matrix, table, candidates, warnings)
-    if not listed:
-        _check_numbering(matrix, table, candidates, sites, warnings)
+    _check_homes(matrix, find_district, labels(candidates), warnings)
+    if not find_site:  # the sites came with no list of their own
+        _check_numbering(matrix, find_district, finder(candidates), sites, warnings)
     return Costs(matrix, candidates, are_districts, unit)
 
 
-def _as_candidates(sites: pd.Series, table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
+def _as_candidates(
+    sites: pd.Series, found: Indices, table: pd.DataFrame
+) -> tuple[pd.DataFrame, bool]:
     """The districts that are destinations, then the other destinations; and whether none is new."""
-    found = find_places(table, sites)
     districts = table.iloc[np.unique(found[found >= 0])]
     others = {fold(name.removesuffix(".0")): name for name in sites[found == ABSENT].unique()}
     if not others:
@@ -86,7 +90,7 @@ def _positions(
     places: pd.DataFrame, cells: pd.Series, end: str, notes: Notes, warnings: Notes
 ) -> Indices:
     """The place that each origin, or each destination, names. Say which are left over."""
-    found = find_places(places, cells)
+    found = finder(places)(cells)
     unclear = (found == AMBIGUOUS) | (cells == "").to_numpy()
     problem = f"The {end} is empty, or names several places, in {{}}. Give its code."
     refuse(cells.to_frame(end), unclear, problem)
@@ -107,14 +111,12 @@ def _positions(
     return found
 
 
-def _check_homes(
-    matrix: Array, table: pd.DataFrame, candidates: pd.DataFrame, warnings: Notes
-) -> None:
+def _check_homes(matrix: Array, find_district: Finder, names: pd.Series, warnings: Notes) -> None:
     """Among the candidates that are districts, warn of the pairs that routing tools omit."""
-    homes = find_places(table, labels(candidates))
+    homes = find_district(names)
     sites = np.flatnonzero(homes >= 0)
     square = matrix[np.ix_(homes[sites], sites)]
-    if cut_off := first_few(labels(candidates).iloc[sites[np.isinf(square.diagonal())]]):
+    if cut_off := first_few(names.iloc[sites[np.isinf(square.diagonal())]]):
         warnings.append(
             f"A site in {cut_off} cannot serve its own district, since that pair has no cost. "
             "If it can, add the pair with a cost of 0."
@@ -129,15 +131,11 @@ def _check_homes(
 
 
 def _check_numbering(
-    matrix: Array,
-    table: pd.DataFrame,
-    candidates: pd.DataFrame,
-    sites: pd.Series,
-    warnings: Notes,
+    matrix: Array, find_district: Finder, find_site: Finder, sites: pd.Series, warnings: Notes
 ) -> None:
     """Warn if a site that has a district's number is not that district's nearest."""
     numbers = sites[sites.str.isdecimal()].drop_duplicates()
-    homes, columns = find_places(table, numbers), find_places(candidates, numbers)
+    homes, columns = find_district(numbers), find_site(numbers)
     far = (homes >= 0) & (matrix[homes, columns] > matrix.min(axis=1)[homes])
     if far.any():
         warnings.append(

@@ -1,6 +1,7 @@
 """Tell which columns of a table of costs hold its origins and destinations, and whom they name."""
 
 import re
+from collections.abc import Callable
 from os.path import commonprefix
 
 import numpy as np
@@ -14,13 +15,14 @@ from ..tables.numbers import only_words
 from ..tables.words import fold, map_cells
 
 ABSENT, AMBIGUOUS = -1, -2
+Finder = Callable[[pd.Series], Indices]  # gives the row of the place that each cell names
 
 
 def choose_headers(
     records: pd.DataFrame,
     chosen: dict[str, str | None],
-    table: pd.DataFrame,
-    candidates: pd.DataFrame | None,
+    find_district: Finder,
+    find_site: Finder | None,
     warnings: Notes,
 ) -> tuple[str, str | None, list[str]]:
     """The headers of the origin, the destination and the costs. A matrix has no destination.
@@ -33,11 +35,10 @@ def choose_headers(
     free = [header for header in records.columns if header not in (origin, destination, cost)]
     froms, tos = ([h for h in free if re.match(words, h, re.I)] for words in (ORIGIN, DESTINATION))
 
-    def named(header: str, places: pd.DataFrame | None = table) -> int:
+    def named(header: str, find: Finder = find_district) -> int:
         """The places named, times the cells that name one: row numbers name few, once each."""
-        if places is None:
-            return 0
-        found = [row for row in find_places(places, records[header]) if row >= 0]
+        found = find(records[header])
+        found = found[found >= 0]
         return len(set(found)) * len(found)
 
     if origin is None:
@@ -55,7 +56,7 @@ def choose_headers(
         def suits(header: str) -> tuple[int, int]:
             """With no list of candidates to go by, to_name suits from_name, as they end alike."""
             ending = commonprefix([header[::-1], origin[::-1]]) if tos else ""
-            return named(header, candidates), len(ending)
+            return named(header, find_site) if find_site else 0, len(ending)
 
         destination = max(tos or free, key=suits)
         free.remove(destination)
@@ -67,9 +68,7 @@ def choose_headers(
     for end, header, rivals in (("origin", origin, froms), ("destination", destination, tos)):
         rivals = rivals or [other for other in free if only_words(records[other].to_numpy()[:100])]
         for rival in rivals if chosen[end] is None else ():
-            if records[rival].nunique() > records[header].nunique() or _disagree(
-                table, records[rival], records[header]
-            ):
+            if _disagree(find_district, records[rival], records[header]):
                 warnings.append(
                     f"The {end}s are read from {header!r}, but {rival!r} would give other places. "
                     f"Choose with --{end}."
@@ -98,10 +97,11 @@ def _matrix_sites(records: pd.DataFrame, origin: str, warnings: Notes) -> list[s
     return sites
 
 
-def _disagree(table: pd.DataFrame, rival: pd.Series, cells: pd.Series) -> bool:
-    """Whether a rival column names a district in some row where `cells` names another."""
-    theirs, ours = find_places(table, rival), find_places(table, cells)
-    return bool(np.any((theirs >= 0) & (ours >= 0) & (theirs != ours)))
+def _disagree(find: Finder, rival: pd.Series, cells: pd.Series) -> bool:
+    """Whether a rival column has more places than `cells`, or another district in some row."""
+    theirs, ours = find(rival), find(cells)
+    clashes = (theirs >= 0) & (ours >= 0) & (theirs != ours)
+    return rival.nunique() > cells.nunique() or any(clashes)
 
 
 def find_column(table: pd.DataFrame, wanted: str, flag: str) -> str:
@@ -114,8 +114,8 @@ def find_column(table: pd.DataFrame, wanted: str, flag: str) -> str:
     )
 
 
-def find_places(places: pd.DataFrame, cells: pd.Series) -> Indices:
-    """The row of the place that each cell names: by its code, else its label, else its name.
+def finder(places: pd.DataFrame) -> Finder:
+    """Index some places once, to find them by their code, else their label, else their name.
 
     A cell is matched as it is written, and only failing that loosely, so 01 and 1 can differ.
     """
@@ -125,7 +125,11 @@ def find_places(places: pd.DataFrame, cells: pd.Series) -> Indices:
         for rows, keys in ((exact, names), (loose, names.map(_loosely, na_action="ignore"))):
             found = np.where(keys.duplicated(keep=False), AMBIGUOUS, range(len(keys)))
             rows.update(zip(keys, found, strict=True))
-    return map_cells(lambda cell: exact.get(cell, loose.get(_loosely(cell), ABSENT)), cells, int)
+
+    def row_of(cell: str) -> int:
+        return exact.get(cell, loose.get(_loosely(cell), ABSENT))
+
+    return lambda cells: map_cells(row_of, cells, int)
 
 
 def _loosely(text: str) -> str:
