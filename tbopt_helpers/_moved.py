@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 
@@ -90,15 +89,21 @@ def home(old: str) -> str:
     return f"{PACKAGE}.{MOVED[folder]}.{module}" if package == PACKAGE and folder in MOVED else ""
 
 
-class Redirect(Loader):
-    """An import hook that answers an old name with the module that replaced it."""
+class Redirect:
+    """An import hook that answers an old name with the module that replaced it.
+
+    It does not inherit `importlib.abc.Loader`, whose import would slow every start.
+    """
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if not home(name):
             return None
         # `python -m` runs a package's __main__, so it must be told which names are packages.
         is_package = hasattr(import_module(home(name)), "__path__")
-        return ModuleSpec(name, self, is_package=is_package)
+        return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Let Python make the usual empty module."""
 
     def exec_module(self, module: ModuleType) -> None:
         """Put the new module itself under the old name, and not a second copy of it."""
