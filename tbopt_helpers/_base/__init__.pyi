@@ -21,7 +21,7 @@ from .errors import Progress as Progress
 from .errors import explained as explained
 from .errors import first_few as first_few
 from .errors import option as option
-from .files import Json as Json
+from .files import Fields as Fields
 from .files import data_of as data_of
 from .files import replacing as replacing
 from .files import write_whole as write_whole

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-Json = dict[str, Any]  # named values of any kind: keywords, settings, or an object in a file
+Fields = dict[str, Any]  # named values of any kind: keywords, settings, or an object in a file
 
 
-def data_of(module: str) -> Json:
+def data_of(module: str) -> Fields:
     """The lists of names or numbers in the .toml file beside a module, given its `__file__`."""
     return tomllib.loads(Path(module).with_suffix(".toml").read_text("utf-8"))
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from .._base import STANDIN_MAP, STANDIN_NOTICE, STANDIN_TABLE, Json, explained, is_standin
+from .._base import STANDIN_MAP, STANDIN_NOTICE, STANDIN_TABLE, Fields, explained, is_standin
 from . import note
 from .reading import add_reading_flags, reading
 
@@ -58,7 +58,7 @@ def tell(notes: Iterable[str], warnings: Iterable[str]) -> None:
         note(f"Warning: {text}")
 
 
-def show(given: Inputs, options: argparse.Namespace, facts: Json, report: str) -> None:
+def show(given: Inputs, options: argparse.Namespace, facts: Fields, report: str) -> None:
     """End a run: the notes and warnings, then the facts as JSON or else the report."""
     tell(given.notes, given.warnings)
     if options.json:

@@ -4,7 +4,7 @@ import argparse
 import os
 from functools import partial
 
-from .._base import InputError, Json
+from .._base import Fields, InputError
 from . import pair
 
 
@@ -45,7 +45,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def reading(options: argparse.Namespace) -> Json:
+def reading(options: argparse.Namespace) -> Fields:
     """The flags as keywords for `read_districts`. They survive JSON and a change of folder."""
     columns = {name: h if len(h) > 1 else h[0] for name, h in _grouped(options.column).items()}
     given = {name: getattr(options, name) for name in ("year", "missing", "encoding", "totals")}

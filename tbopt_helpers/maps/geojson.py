@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._base import Array, InputError, Json
+from .._base import Array, Fields, InputError
 from .layer import Layer, as_text
 
 MAX_MEGABYTES = 200
@@ -45,7 +45,7 @@ def read_json(path: Path) -> list[Layer]:
     raise InputError(f"{path.name} holds no GeoJSON features. {MEND}")
 
 
-def _layer(name: str, features: list[Any], content: Json, path: Path, arcs: Arcs = None) -> Layer:
+def _layer(name: str, features: list[Any], content: Fields, path: Path, arcs: Arcs = None) -> Layer:
     layer = Layer(name, [], np.empty(len(features), dtype=object))
     for i, feature in enumerate(features):
         try:
@@ -69,7 +69,7 @@ def _layer(name: str, features: list[Any], content: Json, path: Path, arcs: Arcs
     return layer
 
 
-def _polygons(geometry: Json | None, arcs: Arcs) -> list[shapely.Polygon]:
+def _polygons(geometry: Fields | None, arcs: Arcs) -> list[shapely.Polygon]:
     """The polygons of any geometry, less the islets that simplifying has collapsed."""
     if geometry and geometry.get("type") == "GeometryCollection":
         return [polygon for part in geometry["geometries"] for polygon in _polygons(part, arcs)]
@@ -89,7 +89,7 @@ def _points(positions: list[Any]) -> Array:
     return np.asarray_chkfinite([(p[0], p[1]) for p in positions], dtype=float).reshape(-1, 2)
 
 
-def _decode(arc: list[Any], transform: Json | None) -> Array:
+def _decode(arc: list[Any], transform: Fields | None) -> Array:
     """An arc's points. A quantised topology gives each as a step on a grid from the last."""
     if not transform:
         return _points(arc)

@@ -23,7 +23,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .._base import Array, Json
+from .._base import Array, Fields
 from ..inference.trends import Scaling
 from ..maps import DistrictMap
 from ..maps.draw import draw_map
@@ -64,7 +64,7 @@ def points(ax: Axes, x: ArrayLike, y: ArrayLike, color: str = GREY, **style: Any
     for values, scale in ((xs, ax.get_xscale()), (ys, ax.get_yscale())):
         shown &= (values > 0) | (scale != "log")
     size = 4.5 if xs.size < 400 else 2.5
-    marks: Json = {"marker": "o", "ms": size, "alpha": 0.6, "mew": 0} | style
+    marks: Fields = {"marker": "o", "ms": size, "alpha": 0.6, "mew": 0} | style
     if shown.any():
         ax.plot(xs[shown], ys[shown], color=color, ls="", **marks)
 
@@ -148,7 +148,7 @@ def _render(ax: Axes, letter: str, mark: str) -> bytes:
 
 def _frame_lone_values(ax: Axes) -> None:
     """Set the limits of a logarithmic axis that holds one value, about which matplotlib warns."""
-    limits: Json = {}
+    limits: Fields = {}
     for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
         low, high = axis.get_data_interval()
         if axis.get_scale() == "log" and 0 < low <= high < low * (1 + 1e-9):

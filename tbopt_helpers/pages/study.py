@@ -13,7 +13,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
-from .._base import STANDIN_MAP, STANDIN_TABLE, Array, InputError, Json, Mask, explained, is_standin
+from .._base import (
+    STANDIN_MAP,
+    STANDIN_TABLE,
+    Array,
+    Fields,
+    InputError,
+    Mask,
+    explained,
+    is_standin,
+)
 from ..allocation.moves import require_whole
 from ..datasets.sources import ESTIMATED_NOTICE, is_estimated
 from ..maps import DistrictMap, is_map, read_map
@@ -235,7 +244,7 @@ def read_study(
     return Study(table, used, shapes, tuple(tables), map_file, reading, bounds)
 
 
-def _setting(name: str) -> Json:
+def _setting(name: str) -> Fields:
     try:
         return dict(json.loads(os.environ.get(name) or "{}"))
     except (TypeError, ValueError):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._base import Array, InputError, Json, Mask, Texts
+from .._base import Array, Fields, InputError, Mask, Texts
 from ..allocation.age import MODELLED_AGES, AgeGroups, fit_ages
 from ..allocation.curves import Curve, fit_curve
 from ..tables import check_table, labels
@@ -83,7 +83,7 @@ def fit_model(
         raise InputError("a curve of your own takes neither gamma nor by_age")
     patients, deaths, hospitals = counts(table)
     fixed = public_centres(table, public)
-    reasons: Json = {"public centres not given": np.isnan(fixed)}
+    reasons: Fields = {"public centres not given": np.isnan(fixed)}
     reasons["no hospital or public centre" if public else "no hospital"] = hospitals + fixed == 0
     reasons |= unfit(patients, deaths)
     if by_age:

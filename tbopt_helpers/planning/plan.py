@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._base import Array, Indices, InputError, Json
+from .._base import Array, Fields, Indices, InputError
 from ..allocation.curves import Curve
 from ..allocation.moves import best_steps, hospitals_moved, reallocate, require_whole
 from ..allocation.solver import Allocation, allocate
@@ -130,7 +130,7 @@ def optimize(
     """
     if total is not None and add is not None:
         raise InputError("give either a total or a number to add, not both")
-    options: Json = {
+    options: Fields = {
         "public": public, "curve": curve, "gamma": gamma, "by_age": by_age, "weights": weights
     }  # fmt: skip
     model: Model | Borders

@@ -4,7 +4,7 @@ import textwrap
 
 import pandas as pd
 
-from .._base import Json, first_few, option
+from .._base import Fields, first_few, option
 from ..tables import labels
 from .outcome import Outcome
 
@@ -12,7 +12,7 @@ CAVEAT = "The change in deaths is the model's prediction, not a measured effect.
 LISTED = 5  # districts named in any one list
 
 
-def summary(plan: Outcome) -> Json:
+def summary(plan: Outcome) -> Fields:
     """The plan's headline numbers, ready for JSON."""
     hosts, reasons = plan.hosts, plan.table["excluded"]
     return {

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._base import Json, first_few
+from .._base import Fields, first_few
 from ..tables import labels
 from .report import printable
 from .sites import Choice
@@ -28,7 +28,7 @@ UNITS = r"k?m|(kilo)?met(re|er)s|miles|s|seconds|min(ute)?s?|h|hours|days"
 CAVEAT = "Distances are great circles from one point in each district, and ignore roads."
 
 
-def summary(choice: Choice) -> Json:
+def summary(choice: Choice) -> Fields:
     """The headline numbers, ready for JSON. The mean and the most are of those who reach a site."""
     best, table, weights, sites = choice.best, choice.table, choice.weights, choice.sites
     reached, unit = best.assigned >= 0, choice.costs.header or "km"

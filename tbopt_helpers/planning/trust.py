@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base import Json
+from .._base import Fields
 from ..inference.effect import saving_at_effect
 from ..inference.posterior import saving_interval
 from .model import public_centres
@@ -20,7 +20,7 @@ OVERSHOOT = (
 )
 
 
-def assess(plan: Plan, public: bool) -> Json:
+def assess(plan: Plan, public: bool) -> Fields:
     """The saving of a plan on exponential curves with no reach, ready for JSON."""
     table, fixed = plan.table, public_centres(plan.table, public)
     # Every row goes in, since districts with no death belong in the prior's fit. One whose
@@ -38,7 +38,7 @@ def assess(plan: Plan, public: bool) -> Json:
     }
 
 
-def describe(facts: Json) -> str:
+def describe(facts: Fields) -> str:
     """The result of `assess`, as a part of the report."""
     s, savings = facts["saving_interval"], [*facts["saving_at_effect"].values()]
     digits = 0 if s["high"] - s["low"] >= 10 else 1  # the draws blur anything finer

@@ -18,7 +18,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 
-from .._base import Json
+from .._base import Fields
 
 _ANCHOR = re.compile(r'<a id="((?:eq|fig|ex)-[\w-]+)">')
 
@@ -79,7 +79,7 @@ def _first_comment(cell: nodes.Element) -> str:
     return found[1] if found else ""
 
 
-def setup(app: Sphinx) -> Json:
+def setup(app: Sphinx) -> Fields:
     app.connect("doctree-read", _register)
     app.connect("doctree-read", _keep_tags)
     app.connect("doctree-read", _describe, priority=900)  # after Sphinx has resolved the paths

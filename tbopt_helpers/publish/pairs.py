@@ -10,10 +10,10 @@ from pathlib import Path
 
 import jupytext
 
-from .._base import InputError, Json
+from .._base import Fields, InputError
 
 
-def stamp(notebook: Json) -> str:
+def stamp(notebook: Fields) -> str:
     """A hash of the cells' text and tags, whether the text is one string or a list of lines."""
     cells = [
         (cell["cell_type"], "".join(cell["source"]).strip(), cell["metadata"].get("tags", []))

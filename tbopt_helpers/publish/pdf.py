@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._base import BuildError, Json, write_whole
+from .._base import BuildError, Fields, write_whole
 from .folder import scratch_folder
 from .notebooks import execute_all
 from .site import BUILT, copy_prose, run_sphinx
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _CHANNELS = ("chrome", "msedge")  # on macOS and Windows, Playwright knows where these live
 _LONGEST_TMPDIR = 55  # bytes: Chromium puts a socket there, and dies if its path is too long
-_LAYOUT: Json = {
+_LAYOUT: Fields = {
     "format": "A4",
     "margin": {"top": "16mm", "bottom": "18mm", "left": "16mm", "right": "16mm"},
     "scale": 0.8,
@@ -44,7 +44,7 @@ def launch(driver: "Playwright") -> "Browser":
     from playwright.sync_api import Error
 
     path = find_browser()
-    environment: Json = dict(os.environ)
+    environment: Fields = dict(os.environ)
     if os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > _LONGEST_TMPDIR:
         environment["TMPDIR"] = "/tmp"
     for channel in [None] if path else _CHANNELS:

@@ -6,7 +6,7 @@ from typing import Any
 
 from nbformat import from_dict
 
-from .._base import Json
+from .._base import Fields
 from .pairs import stamp
 from .toc import sources
 
@@ -14,7 +14,7 @@ KERNEL = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language":
 _PROMPTS = {"code_prompt_show": "Show worked code", "code_prompt_hide": "Hide worked code"}
 
 
-def standardise(notebook: Json) -> None:
+def standardise(notebook: Fields) -> None:
     """Fold cells as their tags ask, and drop whatever differs between sessions and machines."""
     metadata = notebook["metadata"]
     metadata.setdefault("kernelspec", KERNEL)  # a new chapter needs no header
@@ -24,7 +24,7 @@ def standardise(notebook: Json) -> None:
     for number, cell in enumerate(notebook["cells"]):
         cell["id"] = f"cell-{number}"
         tags = cell["metadata"].get("tags", [])
-        kept: Json = {"tags": tags} if tags else {}
+        kept: Fields = {"tags": tags} if tags else {}
         if {"hide-input", "remove-input"} & set(tags):  # JupyterLab ignores the tags
             kept["jupyter"] = {"source_hidden": True}
         if "hide-cell" in tags:  # a solution
@@ -32,7 +32,7 @@ def standardise(notebook: Json) -> None:
         cell["metadata"] = from_dict(kept)
 
 
-def before_saving(model: Json, path: str, contents_manager: Any) -> None:
+def before_saving(model: Fields, path: str, contents_manager: Any) -> None:
     """JupyterLab's `pre_save_hook`: saving a page that nobody has changed changes no byte."""
     source = Path(contents_manager.root_dir, path.strip("/")).resolve().with_suffix(".py")
     if model["type"] == "notebook" and source in sources():

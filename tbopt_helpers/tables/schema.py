@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._base import Array, InputError, Json
+from .._base import Array, Fields, InputError
 from .messages import refuse_cells
 
 AGE_GROUPS = ("0_9", "10_19", "20_29", "30_39", "40_49", "50_59", "60_69", "70_79", "80_")
@@ -70,7 +70,7 @@ def check_rows(
     With `gaps`, a required count may be missing.
     """
 
-    def refuse(bad: Json, problem: str, mend: str) -> None:
+    def refuse(bad: Fields, problem: str, mend: str) -> None:
         cells = {headers.get(n, n): table[n][rows] for n, rows in bad.items() if rows.any()}
         refuse_cells(source, cells, problem, mend)
 

@@ -102,9 +102,8 @@ def undivided_regions(sums: Sums, wording: Wording) -> tuple[Indices, Doubt | No
     rows = np.flatnonzero(subtotal & ~has_districts)
     nations = np.array([is_nation(region) for region in wording.regions[rows]], dtype=bool)
     undivided = rows[~nations]
-    undivided = undivided[
-        np.unique(wording.groups[undivided], return_index=True)[1]
-    ]  # one for each region
+    # Take one row for each region.
+    undivided = undivided[np.unique(wording.groups[undivided], return_index=True)[1]]
     # A row that merely lacks its name is no subtotal, unless other regions have such a row.
     if not (subtotal & has_districts).any():
         undivided = undivided[wording.named[undivided]]
